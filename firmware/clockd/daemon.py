@@ -1,0 +1,181 @@
+"""Wires the parts together and runs the loop.
+
+Three things cannot wait: the UTC second, the sidereal second and the RTC's edge. Everything else
+is a task, whose next step runs only if it fits before the nearest of them.
+"""
+
+import gc
+import select
+import sys
+from time import sleep_us, ticks_diff, ticks_us
+
+from micropython import const
+
+from clockd import events
+from clockd.console import Console
+from clockd.drivers import board
+from clockd.drivers.usb import ConsolePort, ready
+from clockd.face.button import Button
+from clockd.face.face import Face
+from clockd.feed import FeedPort
+from clockd.links.commands import Commands
+from clockd.settings import Settings
+from clockd.sources import Sources
+from clockd.tasks import BRIEF_US, FLASH_US, IDLE, Task
+from clockd.timebase.state import Timebase
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from machine import WDT
+
+    from clockd.drivers.bus import Bus
+    from clockd.tasks import Steps
+
+_TRANSFER_US = const(900)
+_LONGEST_WAIT_US = const(40_000)  # keeps the button sampled
+_COLLECT_US = const(60_000)
+_LOG_SAVE_S = const(3 * 3600)
+
+
+class Daemon:
+    def __init__(self, bus: "Bus") -> None:
+        self.board_name: str = board.SPEC["name"]
+        self.settings = Settings()
+        self.time = Timebase(bus, board.Stamps("sqw", True), self.settings)
+        self.feed = FeedPort(self.time)
+        self.face = Face(bus, self.time, self.feed)
+        self.sources = Sources(self.time)
+        self.leave_s: int | None = None  # set to end the loop: for this long, or 0 to reboot
+        self._console = Console(ConsolePort(), Commands(self))
+        self._button = Button(board.input_pin("button"))
+        self._own_tasks = [
+            Task(steps)
+            for steps in (
+                self.time.steps(),
+                self.feed.steps(),
+                self.face.steps(),
+                self.time.sky.steps(),
+                self._chores(),
+            )
+        ]
+        self._console_task = Task(self._console.steps())
+        self._last_s = self._face_s = -1
+        self._uptime_s = 0
+        self._configure()
+
+    def help(self) -> str:
+        return board.resource("help.txt")
+
+    def _configure(self) -> None:
+        for part in (self.time, self.feed, self.face, self.sources):
+            part.configure()
+        self._tasks = self._own_tasks + list(self.sources.tasks.values()) + [self._console_task]
+        self._poller = select.poll()
+        self._poller.register(sys.stdin, select.POLLIN)
+        if self.feed.uart:
+            self._poller.register(self.feed.uart, select.POLLIN)
+
+    def change(self, changes: dict[str, str]) -> "Steps[None]":
+        time = self.time
+        if changes.get("ntp") and not board.SPEC["wifi"]:
+            raise ValueError("this board has no Wi-Fi")
+        yield FLASH_US
+        while time.setter.busy:  # a source must not be stopped halfway through setting the RTC
+            yield IDLE
+            yield FLASH_US
+        self.settings.change(changes, None if time.keeper.fault else time.day)
+        if any(name in changes for name in ("ntp", "wifi_ssid", "wifi_password")):
+            self.face.blank()  # starting the radio can block for a second
+        self._configure()
+        yield from time.settled()
+
+    def _chores(self) -> "Steps[None]":
+        collected = log_due_s = 0
+        while True:
+            press = self._button.poll()
+            if press == "short":
+                self.face.press()
+            elif press == "long":
+                names = ("brightness", "night_brightness", "day_brightness", "deep_dim")
+                yield FLASH_US
+                self.settings.reset(names)
+                self.face.configure()
+            # Collecting here, long before the heap fills, keeps it from happening on a tick.
+            work = self._uptime_s + 2 * self._console.served + 8 * self.time.sky.builds
+            if work - collected >= 10:
+                collected = work
+                yield _COLLECT_US
+                gc.collect()
+                yield from self.time.chores()
+                if self._uptime_s > log_due_s + 60:
+                    log_due_s = self._uptime_s + _LOG_SAVE_S
+                    yield FLASH_US
+                    events.save()
+                yield BRIEF_US
+            yield IDLE
+
+    def _sidereal(self, now_ticks: int) -> int:
+        """Act on a new sidereal second. Returns the microseconds surely left until the next."""
+        time, face = self.time, self.face
+        sky = time.sky
+        if not time.known:
+            self._last_s = self._face_s = -1
+            return 1_000_000
+        line = sky.apparent
+        second = sky.read(line, now_ticks)
+        us = line.us
+        if second != self._last_s:
+            # After a step or a stall, this is not the second's beginning.
+            if second == (self._last_s + 1) % 86400 and us < 100_000 and time.problem is None:
+                self.feed.sidereal_second(second)
+            self._last_s = second
+        if face.mean:
+            second = sky.read(sky.mean, now_ticks)
+            us = max(us, sky.mean.us)
+        if second != self._face_s:
+            self._face_s = face.second = second
+            face.tick("sidereal")
+        return (1_000_000 - us) * 31 >> 5  # a slew may hurry it by 2.5%
+
+    def run(self, watchdog: "WDT") -> int:
+        time, feed, face = self.time, self.feed, self.face
+        clock, edge = time.clock, time.keeper.edge
+        can_wait: bool = board.SPEC["precise_wait"]
+        woken = False
+        while self.leave_s is None:
+            if time.changed():
+                time.judge()
+            now_ticks = ticks_us()
+            slack_us = ticks_diff(clock.end_ticks, now_ticks)
+            if slack_us <= 0:
+                clock.advance()
+                if slack_us > -100_000:
+                    feed.utc_second()
+                time.sky.follow()
+                face.tick("utc")
+                self._uptime_s += 1
+                watchdog.feed()
+                continue
+            slack_us = min(slack_us, self._sidereal(now_ticks))
+            # A transfer may delay the UTC second a little; waiting for it would delay the digit.
+            if face.flush():
+                edge.poll(ticks_us())
+                feed.serve()
+                continue
+            slack_us = min(slack_us, edge.poll(now_ticks))
+            if slack_us > _TRANSFER_US and feed.serve():
+                woken = False
+                continue
+            for task in self._tasks:
+                if task.need_us <= slack_us - ticks_diff(ticks_us(), now_ticks) and task.run():
+                    woken = False
+                    break
+            else:
+                slack_us -= ticks_diff(ticks_us(), now_ticks)
+                if can_wait and slack_us > 4000 and not (woken or edge.searching()):
+                    woken = ready(self._poller, min(slack_us - 1500, _LONGEST_WAIT_US) // 1000)
+                elif slack_us > 0:
+                    woken = False
+                    sleep_us(min(slack_us, 1000))
+        face.blank()
+        return self.leave_s

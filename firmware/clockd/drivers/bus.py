@@ -1,0 +1,76 @@
+"""The I2C bus, in the shape of CircuitPython's busio.I2C, for the Adafruit drivers."""
+
+from time import sleep_us
+
+from machine import I2C, Pin
+
+from clockd.drivers.board import PINS, SPEC
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+
+class Bus:
+    def __init__(self) -> None:
+        self.stuck = False
+        self.reset()
+
+    def reset(self) -> None:
+        """Clock out a byte that a chip was left in the middle of, then START and STOP."""
+        scl = Pin(PINS["scl"], Pin.OPEN_DRAIN, Pin.PULL_UP, value=1)
+        sda = Pin(PINS["sda"], Pin.OPEN_DRAIN, Pin.PULL_UP, value=1)
+        for _ in range(9):
+            sleep_us(5)
+            if sda.value():
+                break
+            scl.value(0)
+            sleep_us(5)
+            scl.value(1)
+        self.stuck = not sda.value()
+        sda.value(0)
+        sleep_us(5)
+        sda.value(1)
+        # No transfer is longer than 1 ms, so a short timeout keeps a dead bus cheap.
+        self._i2c = I2C(SPEC["i2c"], scl=scl, sda=sda, freq=400_000, timeout=5000)
+
+    def answers(self, address: int, probe: bytes = b"\x00") -> bool:
+        try:
+            self._i2c.writeto(address, probe)
+        except OSError:
+            return False
+        return True
+
+    def try_lock(self) -> bool:
+        return True
+
+    def unlock(self) -> None:
+        pass
+
+    def writeto(self, address: int, data: "Any", start: int = 0, end: int | None = None) -> None:
+        # An empty write is a probe. The rp2 port would bit-bang it; one zero is harmless instead.
+        self._i2c.writeto(address, _part(data, start, end) or b"\x00")
+
+    def readfrom_into(
+        self, address: int, data: "Any", start: int = 0, end: int | None = None
+    ) -> None:
+        self._i2c.readfrom_into(address, _part(data, start, end))
+
+    def writeto_then_readfrom(
+        self,
+        address: int,
+        out_data: "Any",
+        in_data: "Any",
+        out_start: int,
+        out_end: int,
+        in_start: int,
+        in_end: int,
+    ) -> None:
+        self._i2c.writeto(address, _part(out_data, out_start, out_end), False)
+        self._i2c.readfrom_into(address, _part(in_data, in_start, in_end))
+
+
+def _part(data: "Any", start: int, end: int | None) -> "Any":
+    if start == 0 and (end is None or end == len(data)):
+        return data
+    return memoryview(data)[start:end]

@@ -1,0 +1,94 @@
+"""The DS3231: Adafruit's driver, plus validation, 12-hour mode and the square wave."""
+
+from collections import namedtuple
+
+from adafruit_ds3231 import DS3231
+from micropython import const
+
+from clockd.civil import date_of, day_of
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from clockd.drivers.bus import Bus
+
+_TAG = const(0x07)  # alarm 1 is unused, so its four bytes serve as battery-backed memory
+_CONTROL = const(0x0E)
+_STATUS = const(0x0F)
+_AGING = const(0x10)
+_TEMPERATURE = const(0x11)
+_CONV = const(0x20)
+_OSF = const(0x80)
+_BSY = const(0x04)
+
+_Fields = namedtuple("_Fields", "tm_year tm_mon tm_mday tm_hour tm_min tm_sec tm_wday")
+
+
+def _bcd(byte: int, limit: int) -> int:
+    value = byte - 6 * (byte >> 4)
+    if byte & 15 > 9 or value > limit:
+        raise ValueError
+    return value
+
+
+class Rtc(DS3231):
+    """Counts are seconds from 2000-01-01 in days of 86400. A bus fault raises OSError."""
+
+    def __init__(self, bus: "Bus") -> None:
+        super().__init__(bus)
+        self._registers = bytearray(0x13)
+        self._second = bytearray(1)
+
+    def second(self) -> int:
+        """The raw seconds register, for finding the moment at which it changes."""
+        self.i2c_device.write_then_readinto(b"\x00", self._second)
+        return self._second[0]
+
+    def read_count_s(self) -> int:
+        """Read every register in one burst. An impossible time raises ValueError.
+
+        The stock `datetime` masks bad bits into a plausible date, and misreads 12-hour mode.
+        """
+        registers = self._registers
+        self.i2c_device.write_then_readinto(b"\x00", registers)
+        hour = registers[2]
+        if hour & 0x40:
+            if not hour & 0x1F:
+                raise ValueError
+            hour = _bcd(hour & 0x9F, 12) % 12 + (12 if hour & 0x20 else 0)
+        else:
+            hour = _bcd(hour, 23)
+        # The century bit is ignored: other software gives it either meaning.
+        month = _bcd(registers[5] & 0x7F, 12)
+        day = day_of(2000 + _bcd(registers[6], 99), month, _bcd(registers[4], 31))
+        return day * 86400 + (hour * 3600 + _bcd(registers[1], 59) * 60 + _bcd(registers[0], 59))
+
+    # These four answer from the last burst.
+
+    def stopped(self) -> bool:
+        return bool(self._registers[_STATUS] & _OSF)
+
+    def tag(self) -> int:
+        registers = self._registers
+        low = registers[_TAG] | registers[_TAG + 1] << 8
+        return low | registers[_TAG + 2] << 16 | (registers[_TAG + 3] & 0x3F) << 24
+
+    def celsius(self) -> int:
+        return (self._registers[_TEMPERATURE] ^ 0x80) - 0x80
+
+    def configure(self, aging: int) -> None:
+        """Mend the control and aging registers if they differ. Never waits, unlike the stock."""
+        registers = self._registers
+        if registers[_CONTROL] & ~_CONV:
+            self.i2c_device.write(b"\x0e\x00")  # runs on battery; 1 Hz on SQW
+        elif registers[_AGING] != aging & 0xFF and not registers[_STATUS] & _BSY:
+            self._calibration = aging & 0xFF
+            self._conv = True  # a conversion is what applies the new value
+
+    def write_tag(self, tag: int) -> None:
+        self.i2c_device.write(b"\x07" + tag.to_bytes(4, "little"))
+
+    def fields(self, count_s: int) -> object:
+        """A value for `datetime`, made ahead so that the write itself is prompt."""
+        day, second = divmod(count_s, 86400)
+        time = (second // 3600, second // 60 % 60, second % 60, (day + 5) % 7)
+        return _Fields(*(date_of(day) + time))

@@ -1,0 +1,64 @@
+"""Puts large digits and lines of text in the frame buffer, marking only what changed."""
+
+from clockd.face import digits
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from clockd.drivers.oled import Oled
+
+
+class Canvas:
+    def __init__(self, oled: "Oled") -> None:
+        self._oled = oled
+        self.tall: bool = oled.height == 64
+        self._height = 36 if self.tall else 21
+        self.digit_pages = 0b111110 if self.tall else 0b1110
+        self._glyphs = digits.glyphs(self._height)
+        self.clear(0, False)
+
+    def clear(self, shift: int, with_digits: bool) -> None:
+        """Eighteen shifts move everything further than a colon or a letter's stroke is thick."""
+        oled = self._oled
+        self._x = shift % 6
+        self._text_y = shift // 6 & 1
+        self._digit_y = 9 + shift // 6 % 3
+        self._lines = [""] * 8
+        self._cells = bytearray(b"\xff" * 6)
+        oled.fill(0)
+        oled.mark(0xFF, 0, 128)
+        if with_digits:
+            for x in (38, 82):
+                for y in (self._height // 3 - 2, self._height * 2 // 3 - 1):
+                    oled.fill_rect(self._x + x, self._digit_y + y, 3, 3, 1)
+
+    def line(self, page: int, text: str) -> None:
+        old = self._lines[page]
+        if text == old:
+            return
+        self._lines[page] = text
+        first, last = 0, 15
+        if len(text) == len(old):
+            last = len(text)
+            while text[first] == old[first]:
+                first += 1
+            while text[last - 1] == old[last - 1]:
+                last -= 1
+        oled = self._oled
+        oled.fill_rect(0, page * 8, 128, 8, 0)
+        # Capitals leave the font's eighth row empty, which is the room to shift down into.
+        oled.text(text, self._x, page * 8 + self._text_y, 1)
+        oled.mark(1 << page, self._x + first * 8, min(128, self._x + last * 8))
+
+    def time(self, second: int) -> None:
+        """Six digits, or with a negative second, dashes."""
+        leap = second == 86400
+        second -= leap
+        value = second // 3600 * 10_000 + second // 60 % 60 * 100 + second % 60 + leap
+        for cell in (5, 4, 3, 2, 1, 0):
+            digit = digits.DASH if second < 0 else value % 10
+            value //= 10
+            if digit != self._cells[cell]:
+                self._cells[cell] = digit
+                x = self._x + digits.COLUMNS[cell]
+                self._oled.blit(self._glyphs[digit], x, self._digit_y)
+                self._oled.mark(self.digit_pages, x, x + digits.WIDTH)

@@ -1,0 +1,212 @@
+"""Keeps the panel showing the current page.
+
+The next second's digits are drawn ahead and held back, so that on the tick only their transfer
+remains.
+"""
+
+from time import sleep_us, ticks_diff, ticks_ms
+
+from machine import Pin
+from micropython import const
+
+from clockd import events
+from clockd.drivers.board import PINS
+from clockd.drivers.oled import Oled
+from clockd.face import light, pages
+from clockd.face.canvas import Canvas
+from clockd.tasks import BRIEF_US, IDLE
+from clockd.text import hms
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from clockd.drivers.bus import Bus
+    from clockd.feed import FeedPort
+    from clockd.tasks import Steps
+    from clockd.timebase.state import Timebase
+
+_SHIFT_S = const(300)
+_AWAKE_S = const(30)
+_REDRAW_US = const(120_000)  # a whole frame, and the next digits after it
+
+
+class Face:
+    def __init__(self, bus: "Bus", time: "Timebase", feed: "FeedPort") -> None:
+        self._bus = bus
+        self._time = time
+        self._feed = feed
+        self._reset_pin = Pin(PINS["oled_reset"], Pin.OUT, value=0)
+        self.oled: Oled | None = None
+        self.page = self._page_setting = self._panel = ""
+        self.mean = False
+        self.second = 0  # the sidereal second that the face follows
+        self._clocked = ""  # which seconds the digits turn on: "utc", "sidereal" or none
+        self._held = self._digit_pages = 0
+        self._turned = self._stale = True
+        self._level = self._awake_s = self._revision = 0
+
+    def configure(self) -> None:
+        values = self._time.values
+        if values["page"] != self._page_setting:
+            self.page = self._page_setting = values["page"]
+        panel = values["panel"] + values["flip"]
+        if panel != self._panel:
+            self._panel = panel
+            self.blank()
+        self._restyle()
+
+    def _restyle(self) -> None:
+        self.mean = self.page == "last" and self._time.values["sidereal"] == "mean"
+        self._stale = True
+
+    def blank(self) -> None:
+        """Go dark until the next steps bring the panel up again."""
+        if self.oled:
+            self._bus.answers(self.oled.addr, b"\x00\xae")
+        self.oled = None
+        self._reset_pin.value(0)  # where it is wired, this works even if the bus does not
+
+    def press(self) -> None:
+        if self._level or self._awake_s:
+            self.page = pages.ORDER[(pages.ORDER.index(self.page) + 1) % 4]
+        self._awake_s = _AWAKE_S
+        self._restyle()
+
+    def tick(self, kind: str) -> None:
+        if kind == self._clocked:
+            self._held = 0
+            self._turned = True
+
+    def flush(self) -> bool:
+        """Send one short transfer, digits first. True if there was anything to send."""
+        oled = self.oled
+        if oled is None or not oled.dirty & ~self._held:
+            return False
+        try:
+            oled.flush(oled.dirty & ~self._held & self._digit_pages or ~self._held)
+        except OSError:
+            self._lose()
+        return True
+
+    def _lose(self) -> None:
+        self.blank()
+        events.add("display lost")
+
+    def steps(self) -> "Steps[None]":
+        values = self._time.values
+        while True:
+            yield None
+            self._reset_pin.value(1)
+            sleep_us(100)
+            for address in (0x3C, 0x3D):
+                if self._bus.answers(address):
+                    yield _REDRAW_US
+                    try:
+                        oled = self.oled = Oled(
+                            self._bus, address, values["panel"], values["flip"] == "on"
+                        )
+                        yield from self._show(oled)
+                    except (OSError, ValueError):
+                        self._lose()
+                    break
+            else:
+                self._reset_pin.value(0)
+                start_ms = ticks_ms()
+                while ticks_diff(ticks_ms(), start_ms) < 1000:
+                    yield IDLE
+
+    def _show(self, oled: Oled) -> "Steps[None]":
+        time = self._time
+        canvas = Canvas(oled)
+        self._digit_pages = canvas.digit_pages
+        shift = written_s = -1
+        seconds = 0
+        self._stale = True
+        while self.oled is oled:
+            if self._stale or self._revision != time.revision or shift != seconds // _SHIFT_S:
+                yield _REDRAW_US
+                if shift != seconds // _SHIFT_S:
+                    shift = seconds // _SHIFT_S
+                    oled.refresh()
+                self._stale, self._revision, written_s = False, time.revision, -1
+                self._lay_out(canvas, shift % 18)
+                yield None
+                self._write(canvas)
+                yield None
+                self._level = light.level(time)
+                self._light(oled)
+            elif self._turned and not oled.dirty & self._digit_pages:
+                yield None
+                canvas.time(self._value(0))  # changes nothing, unless the time was stepped
+                if not oled.dirty & self._digit_pages:
+                    self._turned = False
+                    canvas.time(self._value(1))
+                    self._held = self._digit_pages
+            elif written_s != time.second:
+                yield None
+                written_s = time.second
+                seconds += 1
+                self._awake_s = max(0, self._awake_s - 1)
+                self._write(canvas)
+                if seconds % 30 == 0:
+                    yield None
+                    self._level = light.level(time)
+                self._light(oled)
+            else:
+                yield IDLE
+                continue
+            yield BRIEF_US
+
+    def _light(self, oled: Oled) -> None:
+        if self.oled is oled:
+            level = self._level or min(1, self._awake_s)
+            oled.light(level, self._time.values["deep_dim"] == "on")
+
+    def _lay_out(self, canvas: Canvas, shift: int) -> None:
+        time, page = self._time, self.page
+        if time.problem or page == "health":
+            with_digits = canvas.tall and page != "health"
+        elif page == "target":
+            with_digits = time.values["target_ra"] is not None
+        else:
+            with_digits = canvas.tall or page == "last"
+        canvas.clear(shift, with_digits)
+        self._held, self._clocked = 0, ""
+        if with_digits and not time.problem:
+            self._clocked = "utc" if page == "utc" else "sidereal"
+        self._turned = bool(self._clocked)
+        if with_digits:
+            canvas.time(self._value(0))
+
+    def _value(self, ahead_s: int) -> int:
+        time = self._time
+        if time.problem:
+            return -1
+        if self._clocked == "utc":
+            return time.leaps.utc(time.clock.tai_s + ahead_s)[1]
+        if self.page == "target" and time.values["target_ra"] is not None:
+            return abs(pages.hour_angle_s(time, self.second + ahead_s))
+        return (self.second + ahead_s) % 86400
+
+    def _write(self, canvas: Canvas) -> None:
+        time, page = self._time, self.page
+        if self._stale or time.revision != self._revision:
+            return  # the layout is about to change
+        rows: tuple[int, ...] = (0, 6, 7) if canvas.tall else (0, 1, 2)
+        if page == "health":
+            lines = pages.health(time, self._feed.link)
+            rows = (0, 2, 4, 6) if canvas.tall else (0, 1, 2, 3)
+        elif time.problem:
+            lines = pages.advice(time)
+        elif page == "target" and not self._clocked:
+            lines = ("NO TARGET", "SET", "TARGET RA")
+        else:
+            lines = (pages.heading(time, page, self.second),)
+            if canvas.tall:
+                lines += pages.footer(time, page, self.second)
+            elif page == "utc":
+                lines += (hms(time.second),) + pages.footer(time, page, self.second)
+                rows = (0, 1, 2, 3)
+            elif page == "target" and time.second & 4:
+                lines = ("MERID" + pages.footer(time, page, self.second)[1][5:],)
+        for index in range(len(lines)):
+            canvas.line(rows[index], lines[index])

@@ -1,0 +1,107 @@
+"""What each page says. A line has room for 15 characters, and none may hang below the line."""
+
+from clockd import store
+from clockd.civil import date_text
+from clockd.text import fixed, hms, span
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from clockd.timebase.state import Timebase
+
+ORDER = ("last", "utc", "target", "health")
+
+_SYNC = "LASTCLOCK SYNC"
+_WIRING = "ITS WIRING"
+_ADVICE = {
+    "starting": ("STARTING", "", ""),
+    "no_longitude": ("NO LONGITUDE", "RUN", "LASTCLOCK SETUP"),
+    "time_lost": ("RTC LOST POWER", "CHECK CELL. RUN", _SYNC),
+    "time_unset": ("TIME NOT SET", "RUN", _SYNC),
+    "rtc_invalid": ("RTC TIME BAD", "RUN", _SYNC),
+    "rtc_missing": ("NO RTC", "CHECK", _WIRING),
+    "bus_stuck": ("I2C BUS STUCK", "CHECK", _WIRING),
+    "rtc_stopped": ("RTC STOPPED", "RUN", _SYNC),
+}
+
+
+def _spread(left: str, right: str) -> str:
+    return left + " " * (15 - len(left) - len(right)) + right
+
+
+def advice(time: "Timebase") -> tuple[str, ...]:
+    """Why there is no time, and what to do."""
+    if time.problem == "over_limit":
+        stale_table = time.bound_us > 2 * time.keeper.bound_us
+        remedy = "LASTCLOCK IERS" if stale_table else _SYNC
+        return "ERROR TO " + span(time.bound_us), "PAST LIMIT. RUN", remedy
+    if time.problem == "no_longitude" and "settings.json" in store.problems:
+        return "BAD SETTINGS", "RUN", "LASTCLOCK SETUP"
+    return _ADVICE[time.problem or "starting"]
+
+
+def hour_angle_s(time: "Timebase", last_s: int) -> int:
+    """Negative while the target is east of the meridian."""
+    ra_s = (int(time.values["target_ra"]) * 36 + 5000) // 10_000
+    return (last_s - ra_s + 43200) % 86400 - 43200
+
+
+def _age(time: "Timebase") -> str:
+    model = time.keeper.model
+    age_s = model.bound_s - model.fixed_s
+    if age_s < 86400:
+        return "%s %dh" % (model.source.upper(), age_s // 3600)
+    return "%s %dd" % (model.source.upper(), age_s // 86400)
+
+
+def _state(time: "Timebase") -> str:
+    """The most pressing of the things that do not stop the clock."""
+    source = time.earth.source(time.day)
+    if store.problems:
+        return "FILE FAULT"
+    if time.keeper.model.drift.doubt_ppb is not None:
+        return "RTC RATE ODD"
+    if source == "expired":
+        return "dUT1 EXPIRED"
+    edge = time.keeper.edge
+    if edge.locked and not edge.wired:
+        return _spread(_age(time), "POLL")
+    return _spread(_age(time), "noUT1" if source == "none" else "")
+
+
+def heading(time: "Timebase", page: str, last_s: int) -> str:
+    if page == "target":
+        name = "HA EAST" if hour_angle_s(time, last_s) < 0 else "HA WEST"
+    elif page == "utc":
+        name = "UTC"
+    else:
+        name = "MEAN" if time.values["sidereal"] == "mean" else "LAST"
+    return _spread(name, "~" + span(time.bound_us))
+
+
+def footer(time: "Timebase", page: str, last_s: int) -> tuple[str, str]:
+    if page == "last":
+        return hms(time.second, "UTC    %02d:%02d:%02d"), _state(time)
+    if page == "utc":
+        civil = hms(time.local(time.clock.tai_s, time.offset_min())[1], "CIVIL  %02d:%02d:%02d")
+        julian = 245_154_450_000 + time.day * 100_000 + min(time.second, 86399) * 125 // 108
+        return civil, "JD" + fixed(julian, 5)
+    wait_s = -hour_angle_s(time, last_s) % 86400
+    return "MERIDIAN IN", hms(wait_s - (wait_s + 183) // 366, "       %02d:%02d:%02d")
+
+
+def health(time: "Timebase", link: "Any") -> tuple[str, ...]:
+    keeper, earth = time.keeper, time.earth
+    source = earth.source(time.day)
+    fast_ms = getattr(link, "fast_ms", None)
+    if fast_ms is None:
+        mount = "MOUNT SILENT" if time.values["feed"] == "mount" else ""
+    else:
+        mount = _spread("MOUNT", span(abs(fast_ms) * 1000) + (" SLOW" if fast_ms < 0 else " FAST"))
+    return (
+        _spread(_age(time), "" if keeper.celsius is None else "%dC" % keeper.celsius),
+        advice(time)[0] if time.problem else _spread("BOUND", span(time.bound_us)),
+        _spread("dUT1", date_text(earth.last_day) if source == "table" else source.upper()),
+        mount,
+    )

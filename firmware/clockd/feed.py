@@ -1,0 +1,87 @@
+"""Connects the chosen feed mode to its UART, and drives the sidereal pulse pin."""
+
+from time import ticks_add, ticks_diff, ticks_ms
+
+from machine import Pin
+
+from clockd.drivers import board
+from clockd.links.link import Link
+from clockd.tasks import BRIEF_US, IDLE
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from machine import UART
+
+    from clockd.tasks import Steps
+    from clockd.timebase.state import Timebase
+
+
+class FeedPort:
+    def __init__(self, time: "Timebase") -> None:
+        self._time = time
+        self.link = Link(time)
+        self.uart: UART | None = None
+        self._pin: Pin | None = None
+        self._mode = ("off", 0)
+        self._raised_ms = -1
+        self._free_ms = ticks_ms()  # when the UART will have sent all that it was given
+
+    def configure(self) -> None:
+        values = self._time.values
+        if self._pin:
+            self._pin.value(0)
+        self._pin = Pin(board.PINS["pulse"], Pin.OUT, value=0) if values["pulse"] == "on" else None
+        mode = (values["feed"], int(values["feed_baud"]))
+        if mode != self._mode:
+            self._mode = mode
+            if self.uart:
+                self.uart.deinit()
+            self.link, self.uart = Link(self._time), None
+            if mode[0] != "off":
+                module = __import__("clockd.links." + mode[0], None, None, ("Feed",))
+                self.link, self.uart = module.Feed(self._time), board.uart("feed", mode[1])
+
+    def _send(self, data: bytes) -> None:
+        """Whole or not at all: behind a backlog, a time would be stale when it arrived."""
+        if data and self.uart:
+            now_ms = ticks_ms()
+            backlog_ms = ticks_diff(self._free_ms, now_ms)
+            if not 0 < backlog_ms < 5000:
+                backlog_ms = 0
+            if backlog_ms < 100:
+                self.uart.write(data)
+                self._free_ms = ticks_add(now_ms, backlog_ms + len(data) * 10_000 // self._mode[1])
+
+    def utc_second(self) -> None:
+        self._send(self.link.utc_second())
+
+    def sidereal_second(self, second: int) -> None:
+        if self._pin:
+            self._pin.value(1)
+            self._raised_ms = ticks_ms()
+        self._send(self.link.sidereal_second(second))
+
+    def serve(self) -> bool:
+        """Take a few received bytes. True if there were any."""
+        uart = self.uart
+        if not (uart and uart.any()):
+            return False
+        self._send(self.link.receive(uart.read(6) or b""))
+        return True
+
+    def steps(self) -> "Steps[None]":
+        time = self._time
+        prepared_s = revision = -1
+        while True:
+            if self._raised_ms >= 0 and ticks_diff(ticks_ms(), self._raised_ms) > 80:
+                self._raised_ms = -1
+                if self._pin:
+                    self._pin.value(0)
+            if self.uart:
+                if prepared_s != time.clock.tai_s or revision != time.revision:
+                    yield None
+                    prepared_s, revision = time.clock.tai_s, time.revision
+                    self.link.prepare()
+                    yield BRIEF_US
+                self._send(self.link.poll(ticks_ms()))
+            yield IDLE

@@ -1,0 +1,30 @@
+"""What a feed mode is. This one, which says nothing, is `feed=off`."""
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from clockd.timebase.state import Timebase
+
+
+class Link:
+    """Each method that returns bytes is offering them to the UART."""
+
+    def __init__(self, time: "Timebase") -> None:
+        self.time = time
+
+    def prepare(self) -> None:
+        """Called between deadlines, each UTC second and whenever the time's state changes."""
+
+    def utc_second(self) -> bytes:
+        """Called on the second. It must be quick, so do the work in `prepare`."""
+        return b""
+
+    def sidereal_second(self, second: int) -> bytes:
+        """Called on each trusted sidereal second."""
+        return b""
+
+    def receive(self, data: bytes) -> bytes:
+        return b""
+
+    def poll(self, now_ms: int) -> bytes:
+        """Called between deadlines, at least every 40 ms."""
+        return b""

@@ -1,0 +1,58 @@
+"""feed=nmea: the clock stands in for a GPS receiver, and adds $PLAST."""
+
+from clockd.civil import date_of
+from clockd.links.link import Link
+from clockd.links.sentence import frame
+from clockd.text import hms
+
+_HMS = "%02d%02d%02d"
+
+
+def _angle(ndeg: int, form: str, letters: str) -> str:
+    degrees, rest = divmod((abs(ndeg) * 6 + 5000) // 10_000, 600_000)
+    return form % (degrees, rest // 10_000, rest % 10_000, letters[ndeg < 0])
+
+
+class Feed(Link):
+    _burst = b""
+    _for = (0, -1)  # the TAI second and the revision that the burst was made for
+    _site_revision = -1
+    _site = ""
+
+    def prepare(self) -> None:
+        time, values = self.time, self.time.values
+        tai_s = time.clock.tai_s + 1
+        valid = time.problem is None
+        if self._site_revision != time.revision:
+            self._site_revision, self._site = time.revision, ""
+            if valid and values["latitude"] is not None:
+                self._site = "%s,%s" % (
+                    _angle(values["latitude"], "%02d%02d.%04d,%s", "NS"),
+                    _angle(values["longitude"], "%03d%02d.%04d,%s", "EW"),
+                )
+        utc = date = last = bound = ""
+        if not time.keeper.fault:
+            number, second = time.leaps.utc(tai_s)
+            year, month, day = date_of(number)
+            utc, date = hms(second, _HMS) + ".00", _HMS % (day, month, year % 100)
+        if time.known:
+            second, us = time.sky.at(tai_s, 50)  # 50 us late, so that truncating rounds
+            last = "%s.%04d" % (hms(second, _HMS), us // 100)
+            bound = str(time.bound_us // 1000 + 1)
+        # Status A vouches for a position too: OnStep would take empty fields as 0 N, 0 E.
+        # Quality 7 is "entered by hand"; with 1, INDI would put the host's date on our time.
+        if self._site:
+            burst = frame("GPRMC,%s,A,%s,0.0,0.0,%s,,,A" % (utc, self._site, date))
+            burst += frame("GPGGA,%s,%s,7,00,,%d.0,M,,M,," % (utc, self._site, values["elevation"]))
+        else:
+            burst = frame("GPRMC,%s,V,,,,,,,%s,,,N" % (utc, date))
+            burst += frame("GPGGA,%s,,,,,0,00,,,M,,M,," % utc)
+        if valid:  # ZDA has no way to say that it is invalid
+            burst += frame("GPZDA,%s,%02d,%02d,%04d,00,00" % (utc, day, month, year))
+        self._burst = burst + frame("PLAST,%s,%s,%s,%s,%s" % (utc, date, last, "VA"[valid], bound))
+        self._for = (tai_s, time.revision)
+
+    def utc_second(self) -> bytes:
+        time = self.time
+        fresh = self._for[0] == time.clock.tai_s and self._for[1] == time.revision
+        return self._burst if fresh else b""

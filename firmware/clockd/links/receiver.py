@@ -1,0 +1,57 @@
+"""Reads a GPS receiver's NMEA. Loaded only when GPS is on."""
+
+from clockd.civil import day_of, parse_hms_us
+from clockd.links.sentence import frame, unframe
+from clockd.text import parse_fixed
+
+
+def _ndeg(text: str, letter: str, letters: tuple[str, str], limit_deg: int) -> int:
+    degrees, minutes = divmod(parse_fixed(text, 9), 100_000_000_000)
+    ndeg = degrees * 1_000_000_000 + minutes // 60
+    if not 0 <= ndeg <= limit_deg * 1_000_000_000:
+        raise ValueError
+    return -ndeg if letters.index(letter) else ndeg
+
+
+class Receiver:
+    LEAP_QUERY = frame("PUBX,04")  # u-blox only; others ignore it
+
+    def __init__(self) -> None:
+        self._line = b""
+        self.leap_known = False
+        self.position_ndeg: tuple[int, int] | None = None  # latitude, longitude
+
+    def receive(self, data: bytes) -> list[tuple[int, int] | None]:
+        """For each whole RMC: its UTC day and microsecond, or None if it has no fix."""
+        lines = (self._line + data).split(b"\n")
+        self._line = lines.pop()[-120:]
+        fixes = []
+        for line in lines:
+            try:
+                if b"RMC," in line or b"PUBX,04," in line:
+                    fields = unframe(line[-120:])
+                    if fields[0] == "PUBX":
+                        self.leap_known = fields[6].isdigit()  # a D marks the firmware's default
+                    elif fields[0][2:] == "RMC" and fields[0][0] != "P":
+                        fixes.append(self._fix(fields))
+            except (ValueError, IndexError):
+                pass
+        return fixes
+
+    def _fix(self, fields: list[str]) -> tuple[int, int] | None:
+        # Estimated, manual and simulated fixes have no satellite's time behind them.
+        if fields[2] != "A" or (len(fields) > 12 and fields[12] in ("N", "E", "M", "S")):
+            return None
+        time, date = fields[1], fields[9]
+        if len(date) != 6:
+            raise ValueError
+        year = int(date[4:])
+        day = day_of(2000 + year, int(date[2:4]), int(date[:2]))
+        if year >= 80:
+            day -= 36525  # 1980-1999, from a receiver that has rolled over
+        us = parse_hms_us("%s:%s:%s" % (time[:2], time[2:4], time[4:]))
+        self.position_ndeg = (
+            _ndeg(fields[3], fields[4], ("N", "S"), 90),
+            _ndeg(fields[5], fields[6], ("E", "W"), 180),
+        )
+        return day, us

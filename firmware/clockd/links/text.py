@@ -1,0 +1,9 @@
+"""feed=text: HH:MM:SS on each sidereal second, and silence while the time is untrusted."""
+
+from clockd.links.link import Link
+from clockd.text import hms
+
+
+class Feed(Link):
+    def sidereal_second(self, second: int) -> bytes:
+        return hms(second, "%02d:%02d:%02d\r\n").encode()

@@ -1,0 +1,54 @@
+"""Files on the flash: versioned, checksummed, and replaced atomically."""
+
+import json
+import os
+from binascii import crc32
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
+FORMAT = 1
+
+# File name -> "corrupt", "set_aside", "newer" or "unsaved". Status reports these.
+problems: dict[str, str] = {}
+
+
+def load(name: str, adopt: "Callable[[Any], None]") -> None:
+    """Pass the file's data to `adopt`, which may refuse it by raising. No file is no fault."""
+    try:
+        with open(name, "rb") as file:
+            raw = file.read(6000).strip()
+        record = json.loads(raw)
+        if record["format"] > FORMAT:
+            problems[name] = "newer"
+        elif record["crc32"] == crc32(raw[raw.index(b'"data":') + 7 : -1]):
+            adopt(record["data"])
+        else:
+            raise ValueError
+    except Exception as error:
+        if not (isinstance(error, OSError) and error.errno == 2):
+            problems[name] = "corrupt"
+
+
+def save(name: str, data: object) -> None:
+    """Raises OSError, with the old file still whole, if the new one cannot be written."""
+    problem = problems.get(name)
+    if problem == "newer":
+        raise OSError(name + " is from a newer firmware: upgrade with lastclock flash")
+    body = json.dumps(data).encode()
+    try:
+        with open("saving.tmp", "wb") as file:
+            file.write(b'{"format":%d,"crc32":%d,"data":' % (FORMAT, crc32(body)) + body + b"}")
+        if problem == "corrupt":
+            os.rename(name, name + ".bad")
+            problems[name] = "set_aside"
+        # littlefs renames atomically, and only a closed file counts as written.
+        os.rename("saving.tmp", name)
+    except OSError as error:
+        problems.setdefault(name, "unsaved")
+        cause = "the flash is full" if error.errno == 28 else str(error)
+        raise OSError("cannot save %s: %s" % (name, cause))
+    if problem == "unsaved":
+        del problems[name]

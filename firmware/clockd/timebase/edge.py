@@ -1,0 +1,120 @@
+"""Finds the tick count at which each of the RTC's seconds begins.
+
+The first edge is found by reading the seconds register until it changes. From then on a stamp
+from the SQW pin is used if it falls where the edge is due, so a missing wire, either polarity,
+and lost or doubled edges all come down to the same case: poll again.
+"""
+
+from time import ticks_add, ticks_diff, ticks_us
+
+from micropython import const
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from clockd.drivers.board import Stamps
+    from clockd.drivers.rtc import Rtc
+
+CPU_PPM = const(100)  # the most that the CPU's crystal is taken to be off
+_NEVER_US = const(1_000_000)
+_LEAD_US = const(2000)
+
+
+class Edge:
+    def __init__(self, stamps: "Stamps") -> None:
+        self._stamps = stamps
+        self.rtc: Rtc | None = None
+        self.count_s = self.ticks = self.slop_us = 0  # the last edge, and how well it is known
+        self._write: object = None
+        self._write_ticks = 0
+        self.search()
+
+    def search(self) -> None:
+        self.locked = self.wired = False
+        self.misses = 0
+        self._second = -1
+        self._old_ticks = 0  # the last moment at which the register surely had its old value
+
+    def write_at(self, ticks: int, fields: object) -> None:
+        self._write, self._write_ticks = fields, ticks
+
+    def searching(self) -> bool:
+        return self.rtc is not None and not self.locked
+
+    def writing(self) -> bool:
+        return self._write is not None
+
+    def poll(self, now_ticks: int) -> int:
+        """Do what is due. Returns the microseconds for which the bus may be used otherwise."""
+        rtc = self.rtc
+        if rtc is None:
+            self._write = None
+            return _NEVER_US
+        try:
+            if self._write is not None:
+                until_us = ticks_diff(self._write_ticks, now_ticks)
+                if until_us > 0:
+                    return until_us
+                fields, self._write = self._write, None
+                self.search()
+                rtc.datetime = fields
+            elif self.locked:
+                return self._follow(rtc, ticks_diff(now_ticks, self.ticks) - 1_000_000)
+            elif self._changed(rtc):
+                width_us = ticks_diff(ticks_us(), self._old_ticks)
+                self._second = -1
+                if width_us < 50_000:
+                    self._settle(self._old_ticks, width_us)
+                    self.count_s = rtc.read_count_s()
+                    self.locked = True
+        except (OSError, ValueError):
+            self.rtc = None  # the keeper finds out why
+            self.search()
+        return _NEVER_US
+
+    def _changed(self, rtc: "Rtc") -> bool:
+        before_ticks = ticks_us()
+        second = rtc.second()
+        if self._second in (second, -1):
+            self._second, self._old_ticks = second, before_ticks
+            return False
+        return True
+
+    def _follow(self, rtc: "Rtc", late_us: int) -> int:
+        slop_us = self.slop_us + CPU_PPM
+        if self.wired:
+            until_us = slop_us + self._stamps.latency_us - late_us
+        else:
+            until_us = -slop_us - _LEAD_US - late_us
+        if until_us > 0:
+            return until_us
+        start_ticks = ticks_add(self.ticks, 1_000_000 - slop_us)
+        width_us = 2 * slop_us
+        seen = False
+        if not self.wired and late_us < slop_us + _LEAD_US:
+            if not self._changed(rtc):
+                return 0
+            low_us = ticks_diff(self._old_ticks, start_ticks)
+            high_us = ticks_diff(ticks_us(), start_ticks)
+            seen = low_us <= width_us and high_us >= 0
+            if seen:
+                low_us = max(low_us, 0)
+                start_ticks = ticks_add(start_ticks, low_us)
+                width_us = min(high_us, width_us) - low_us
+        self._second = -1
+        self._settle(start_ticks, width_us)
+        self.count_s += 1
+        self.misses = 0 if seen or self.wired else self.misses + 1
+        if self.misses > 3:
+            self.search()
+        return 0
+
+    def _settle(self, start_ticks: int, width_us: int) -> None:
+        """The edge lay in this window. Narrow it with a stamp, if one agrees."""
+        latency_us = self._stamps.latency_us
+        stamp_us = self._stamps.take(start_ticks, width_us + latency_us)
+        self.wired = stamp_us >= 0
+        low_us = 0
+        if self.wired:
+            low_us, width_us = max(0, stamp_us - latency_us), min(width_us, stamp_us)
+        self.ticks = ticks_add(start_ticks, (low_us + width_us) // 2)
+        self.slop_us = (width_us - low_us + 1) // 2

@@ -1,0 +1,36 @@
+"""Leap seconds. TAI is counted so that it equals UTC's count of 86400-second days plus TAI-UTC."""
+
+# (first day, TAI-UTC from then on), from IERS Bulletin C
+BUILT_IN = ((0, 32), (2192, 33), (3288, 34), (4565, 35), (5660, 36), (6210, 37))
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+
+
+class Leaps:
+    def __init__(self, table: "Sequence[Sequence[int]]" = BUILT_IN) -> None:
+        self.table = table
+
+    def offset_s(self, day: int) -> int:
+        """TAI-UTC throughout that day."""
+        index = len(self.table) - 1
+        while index and self.table[index][0] > day:
+            index -= 1
+        return self.table[index][1]
+
+    def day_length_s(self, day: int) -> int:
+        return 86400 + self.offset_s(day + 1) - self.offset_s(day)
+
+    def tai_us(self, day: int, us: int) -> int:
+        if us >= self.day_length_s(day) * 1_000_000:
+            raise ValueError("that day has no such second: leap seconds are only where announced")
+        return (day * 86400 + self.offset_s(day)) * 1_000_000 + us
+
+    def utc(self, tai_s: int) -> tuple[int, int]:
+        """The day and its second, which is 86400 during a leap second."""
+        day, second = divmod(tai_s, 86400)
+        if second < self.offset_s(day):
+            day -= 1
+            second += 86400
+        return day, second - self.offset_s(day)

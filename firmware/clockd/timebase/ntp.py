@@ -1,0 +1,100 @@
+"""An SNTP client (RFC 4330) as a time source. Loaded only when it is on."""
+
+import os
+from struct import unpack
+from time import ticks_add, ticks_diff
+
+from micropython import const
+
+from clockd import events
+from clockd.drivers.wifi import pause
+from clockd.settings import ntp_address
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from clockd.drivers.wifi import Wifi
+    from clockd.tasks import Steps
+    from clockd.timebase.state import Timebase
+
+_POLL_S = const(256)
+_LONGEST_S = const(4096)
+
+
+def _utc_us(stamp: int) -> int:
+    """Modulo 2**32 seconds from 2000, which carries it over the rollover of 2036."""
+    return (stamp - (3_155_673_600 << 32)) % (1 << 64) * 1_000_000 >> 32
+
+
+def read_reply(reply: bytes, round_trip_us: int) -> tuple[int, int]:
+    """UTC at the middle of the exchange, and its uncertainty. OSError says why it is refused."""
+    if len(reply) < 48 or reply[0] & 7 != 4:
+        raise OSError("not a server's reply")
+    flags, stratum, _, root_delay, dispersion, code, _, _, received, sent = unpack(
+        ">BBHII4sQQQQ", reply[:48]
+    )
+    if stratum == 0 and code in (b"RATE", b"DENY", b"RSTR"):
+        raise OSError("kiss-o'-death " + code.decode())
+    root_us = (root_delay // 2 + dispersion) * 1_000_000 >> 16
+    if flags >> 6 == 3 or not 0 < stratum < 16 or not (received and sent) or root_us > 1_000_000:
+        raise OSError("server not synchronised")
+    received_us, sent_us = _utc_us(received), _utc_us(sent)
+    if not 0 <= sent_us - received_us <= round_trip_us + 100:
+        raise OSError("impossible reply")
+    return (received_us + sent_us) // 2, (
+        round_trip_us - sent_us + received_us
+    ) // 2 + root_us + 100
+
+
+class Ntp:
+    def __init__(self, time: "Timebase", wifi: "Wifi", server: str) -> None:
+        self._time = time
+        self._wifi = wifi
+        self._host, self._port = ntp_address(server)
+        self.state = "starting"
+
+    def close(self) -> None:
+        self._wifi.close()
+
+    def steps(self) -> "Steps[None]":
+        retry_s = 16
+        ip = ""
+        while True:
+            try:
+                yield from self._wifi.join()
+                ip = ip or (yield from self._wifi.resolve(self._host))
+                yield from self._poll(ip)
+                self.state, retry_s, wait_s = "ok", 16, _POLL_S
+            except (OSError, ValueError) as error:
+                self.state, ip = str(error), ""
+                events.add("ntp: " + self.state)
+                if self.state.startswith("kiss"):
+                    retry_s = _LONGEST_S if self.state.endswith("RATE") else 86400
+                wait_s, retry_s = retry_s, min(2 * retry_s, _LONGEST_S)
+            yield from pause(wait_s * 1000)
+
+    def _poll(self, ip: str) -> "Steps[None]":
+        """One exchange if it agrees with the clock; to overrule the clock takes two that agree."""
+        time = self._time
+        last = None
+        for _ in range(4):
+            nonce = os.urandom(8)
+            request = b"\x23" + bytes(39) + nonce
+            reply, sent, received = yield from self._wifi.exchange(
+                ip, self._port, request, 24, nonce
+            )
+            yield None
+            round_trip_us = ticks_diff(received, sent)
+            utc_us, within_us = read_reply(reply, round_trip_us)
+            day, us = divmod(utc_us, 86_400_000_000)
+            if 2_000_000 < us < 86_398_000_000:  # NTP cannot name a leap second
+                tai_us, ticks = time.leaps.tai_us(day, us), ticks_add(sent, round_trip_us // 2)
+                sure = bool(
+                    last
+                    and abs(tai_us - last[0] - ticks_diff(ticks, last[1]))
+                    < within_us + last[2] + 500
+                )
+                if (yield from time.setter.offer("ntp", tai_us, ticks, within_us, sure)):
+                    return
+                last = (tai_us, ticks, within_us)
+            yield from pause(2000)
+        raise OSError("disagrees with the clock")

@@ -1,0 +1,3 @@
+from clockd.boot import run
+
+run()
