@@ -1,0 +1,43 @@
+"""Scripting a sidereal clock. The names in `__all__` are the public API: see docs/python.md."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from clockd import VERSION
+from lastclock.errors import DeviceError, InputError, LastclockError, LinkError
+
+if TYPE_CHECKING:
+    from lastclock.almanac import Verification, verify
+    from lastclock.clock import Clock
+    from lastclock.drift import Drift
+    from lastclock.iers import TableReport
+    from lastclock.sidereal import SiderealTime, sidereal_time, utc_of_sidereal_time
+    from lastclock.status import Status
+    from lastclock.sync import SyncResult
+
+__version__ = VERSION
+__all__ = [
+    "Clock",
+    "DeviceError",
+    "Drift",
+    "InputError",
+    "LastclockError",
+    "LinkError",
+    "SiderealTime",
+    "Status",
+    "SyncResult",
+    "TableReport",
+    "Verification",
+    "sidereal_time",
+    "utc_of_sidereal_time",
+    "verify",
+]
+
+
+def __getattr__(name: str) -> object:
+    # Imported on demand, so that `lastclock lst` does not pay for the rest.
+    if name in __all__:
+        for module in ("sidereal", "iers", "almanac", "status", "sync", "drift", "clock"):
+            if found := getattr(import_module(f"lastclock.{module}"), name, None):
+                return found
+    raise AttributeError(f"module 'lastclock' has no attribute {name!r}")

@@ -1,0 +1,3 @@
+from lastclock.cli import main
+
+main()

@@ -1,0 +1,65 @@
+"""The board files."""
+
+import tomllib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from lastclock import resources
+from lastclock.errors import InputError
+from lastclock.textfile import read_text
+
+PIN_NAMES = (
+    "sda", "scl", "sqw", "oled_reset", "button", "pulse",
+    "feed_tx", "feed_rx", "gps_tx", "gps_rx", "pps",
+)  # fmt: skip
+_FIRMWARE_KEYS = ("i2c", "feed_uart", "gps_uart", "timer", "hard_irq", "precise_wait", "wifi")
+
+
+@dataclass(frozen=True)
+class Board:
+    name: str
+    title: str
+    port: str
+    chip: str
+    image_url: str
+    firmware: dict[str, Any]
+    pins: dict[str, int]
+    image_offset: int = 0
+    image_sha256: str | None = None
+
+    def spec(self) -> dict[str, Any]:
+        """What the firmware is told."""
+        return {"name": self.name, **self.firmware, "pins": self.pins}
+
+
+def names() -> list[str]:
+    return sorted(path.stem for path in resources.BOARDS.glob("*.toml"))
+
+
+def _squashed(name: str) -> str:
+    return "".join(filter(str.isalnum, name.lower())).removesuffix("devkit")
+
+
+def load(name: str) -> Board:
+    """A shipped board by name, however it is punctuated, or the path of a board file."""
+    known = {_squashed(known): known for known in names()}
+    if name.lower().endswith(".toml"):
+        path = Path(name)
+    elif _squashed(name) in known:
+        path = resources.BOARDS / f"{known[_squashed(name)]}.toml"
+    else:
+        raise InputError(f"no board is called {name!r}; choose from {', '.join(names())}")
+    try:
+        board = Board(name=path.stem, **tomllib.loads(read_text(path, 64_000)))
+        missing = [key for key in PIN_NAMES if not isinstance(board.pins.get(key), int)]
+        missing += [key for key in _FIRMWARE_KEYS if key not in board.firmware]
+    except (TypeError, AttributeError, tomllib.TOMLDecodeError) as error:
+        raise InputError(f"{path} is not a board file: {error}") from error
+    if missing:
+        raise InputError(f"{path} lacks {', '.join(missing)}")
+    if len(set(board.pins.values())) < len(board.pins):
+        raise InputError(f"{path} uses a pin twice")
+    if board.port not in ("rp2", "esp32"):
+        raise InputError(f"{path}: port is rp2 or esp32")
+    return board

@@ -1,0 +1,174 @@
+"""Commands that look at a clock."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from lastclock import almanac, angles
+from lastclock.cli.common import (
+    PATH,
+    aligned,
+    fast_or_slow,
+    json_option,
+    open_clock,
+    port_option,
+    progress_bar,
+    report,
+)
+from lastclock.doctor import STATES, examine
+from lastclock.drift import plot
+from lastclock.status import Status
+
+
+def _mount_words(mount: dict[str, Any]) -> str:
+    if mount["fast_ms"] is None:
+        return str(mount["state"])
+    return f"{fast_or_slow(mount['fast_ms'])}, give or take {mount['within_ms']} ms"
+
+
+def status_words(now: Status) -> str:
+    state = "valid" if now.valid else "NOT VALID: " + "; ".join(STATES.get(now.state, [now.state]))
+    dut1_source = {
+        "manual": "a manual override",
+        "table": f"from the table, which ends {now.dut1_ends}",
+        "expired": f"the table has EXPIRED (its end is {now.dut1_ends})",
+    }.get(now.dut1_source, "no table is loaded")
+    edge = {"sqw": "from the SQW pin", "polling": "by polling the RTC (no SQW)"}.get(now.edge)
+    longitude, latitude, age_s = now.longitude_deg, now.latitude_deg, now.sync_age_s
+    return aligned(
+        [
+            ("State", state),
+            ("LAST", now.last),
+            ("UTC", now.utc),
+            ("Error bound", None if now.error_bound_ms is None else f"{now.error_bound_ms:.1f} ms"),
+            ("Longitude", "not set" if longitude is None else angles.longitude_words(longitude)),
+            ("Latitude", "not set" if latitude is None else angles.latitude_words(latitude)),
+            ("UT1-UTC", f"{now.dut1_s:+.4f} s, {dut1_source}"),
+            ("Last set", None if age_s is None else f"by {now.source}, {age_s / 3600:.1f} h ago"),
+            ("Second", edge),
+            ("Temperature", None if now.temperature_c is None else f"{now.temperature_c} °C"),
+            ("Display", f"page {now.page}" if now.display else "NOT ANSWERING"),
+            ("Feed", now.feed),
+            ("Mount", now.mount and _mount_words(now.mount)),
+            ("GPS", now.gps and now.gps["state"]),
+            ("NTP", now.ntp and now.ntp["state"]),
+            *(("File fault", f"{name}: {problem}") for name, problem in now.files.items()),
+        ]
+    )
+
+
+def verification_words(result: almanac.Verification) -> str:
+    lines = [
+        f"{'FAILED' if result.failed else 'Passed'}: {result.checked} values checked, "
+        f"{result.failed} beyond 0.15 ms. The largest difference is {result.max_error_ms:.3f} ms."
+    ]
+    if result.errata:
+        lines.append(
+            f"{result.errata} cells are known misreads of the scan, and were compared with ERFA instead."
+        )
+    lines += [
+        f"  line {cell.line}: {cell.date} {cell.column} {cell.table} differs by {cell.error_ms:+.3f} ms"
+        for cell in result.failures[:20]
+    ]
+    if result.failed > 20:
+        lines.append(f"  and {result.failed - 20} more; --json lists them all")
+    return "\n".join(lines)
+
+
+@click.command()
+@port_option
+@json_option
+def status(port: str | None, as_json: bool) -> None:
+    """What the clock shows, and why."""
+    with open_clock(port) as clock:
+        now = clock.status()
+    report(as_json, now, status_words(now))
+
+
+@click.command()
+@click.option("--port", help="Have the clock on this port do the computing.")
+@click.option("--table", type=PATH, help="Your own CSV, instead of the 2016 table.")
+@json_option
+def verify(port: str | None, table: Path | None, as_json: bool) -> None:
+    """Check the astronomy against the Astronomical Almanac."""
+    if port:
+        with open_clock(port) as clock, progress_bar("Checking") as progress:
+            result = clock.verify(table, progress)
+    else:
+        result = almanac.verify(table)
+    ignored = [f"the column {name!r} was not checked" for name in result.ignored_columns]
+    report(as_json, result, verification_words(result), ignored)
+    raise SystemExit(1 if result.failed else 0)
+
+
+@click.command()
+@port_option
+@json_option
+def doctor(port: str | None, as_json: bool) -> None:
+    """Name what is wrong, and the remedy."""
+    with open_clock(port) as clock:
+        findings = examine(clock.status(), clock.settings(), clock.log())
+    healthy = not any(finding.fault for finding in findings)
+    lines = [
+        f"{'FAULT' if f.fault else 'Note'}: {f.problem}\n  Remedy: {f.remedy}" for f in findings
+    ]
+    report(
+        as_json,
+        {"healthy": healthy, "findings": findings},
+        "\n".join(lines + ["No faults."] * healthy),
+    )
+    raise SystemExit(0 if healthy else 1)
+
+
+@click.command()
+@port_option
+@json_option
+def log(port: str | None, as_json: bool) -> None:
+    """The clock's recent events, oldest first."""
+    with open_clock(port) as clock:
+        events = clock.log()
+    pairs = (event.split(" ", 1) for event in events)
+    result = [{"utc": None if utc == "-" else utc, "text": text} for utc, text in pairs]
+    report(
+        as_json,
+        {"events": result},
+        "\n".join(f"{e['utc'] or '(time unknown)':20}  {e['text']}" for e in result),
+    )
+
+
+@click.command()
+@port_option
+@click.option("--plot", "plot_file", type=PATH, help="Save a plot as .png, .svg or .pdf.")
+@json_option
+def drift(port: str | None, plot_file: Path | None, as_json: bool) -> None:
+    """The syncs so far, and the RTC's rate."""
+    with open_clock(port) as clock:
+        result = clock.drift()
+    if plot_file:
+        plot(result, plot_file)
+    lines = [
+        f"{s.utc[:19]}Z  {s.source:6}  "
+        + ("had no time" if s.offset_ms is None else f"found {fast_or_slow(s.offset_ms)}")
+        + ("" if s.believed else "  (doubted)")
+        for s in result.history
+    ]
+    lines += [
+        result.summary,
+        f"Aging register {result.aging:+d}, and {result.remainder_ppm:+.3f} ppm in software. "
+        f"The error bound grows by {result.uncertainty_ppm * 86.4:.0f} ms a day.",
+    ]
+    report(as_json, result, "\n".join(lines), result.warnings)
+
+
+@click.command()
+@click.argument("file", type=PATH, required=False)
+@click.option("-o", "--output", type=PATH, help="The same as FILE.")
+@port_option
+@json_option
+def screenshot(file: Path | None, output: Path | None, port: str | None, as_json: bool) -> None:
+    """Save the clock's screen as a PNG: to FILE, or lastclock.png."""
+    path = file or output or Path("lastclock.png")
+    with open_clock(port) as clock:
+        clock.screenshot(path)
+    report(as_json, {"file": str(path)}, f"Saved {path}")

@@ -1,0 +1,146 @@
+"""Commands that change a clock."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import click
+
+from lastclock import sitefile, values
+from lastclock.cli.common import (
+    PATH,
+    aligned,
+    fast_or_slow,
+    json_option,
+    open_clock,
+    port_option,
+    report,
+)
+from lastclock.errors import DeviceError, InputError
+from lastclock.iers import TableReport
+from lastclock.sync import SyncResult
+from lastclock.textfile import write_atomically
+
+
+def settings_words(texts: Mapping[str, str]) -> str:
+    return aligned((name, values.describe(name, text)) for name, text in texts.items())
+
+
+def sync_words(result: SyncResult) -> str:
+    before = result.offset_before_ms
+    return aligned(
+        [
+            ("Before", "the clock had no time" if before is None else fast_or_slow(before)),
+            ("After", fast_or_slow(result.offset_after_ms)),
+            ("Uncertainty", f"{result.uncertainty_ms:.1f} ms, against this computer's clock"),
+        ]
+    )
+
+
+def table_words(table: TableReport) -> str:
+    left = f"{table.days_left} days from now" if table.days_left >= 0 else "which has passed"
+    return aligned(
+        [
+            ("UT1-UTC from", table.source),
+            ("Measured until", f"{table.measured_until}, {table.age_days} days ago"),
+            ("Table ends", f"{table.ends}, {left}"),
+            ("Leap seconds", f"known until {table.leap_seconds_known_until}"),
+        ]
+    )
+
+
+def _apply(texts: dict[str, str], port: str | None, as_json: bool) -> None:
+    with open_clock(port) as clock:
+        taken = clock.set(**texts)
+        set_aside = clock.status().files.get("settings.json") == "set_aside"
+    warning = "the settings file was corrupt and is kept as settings.json.bad; check every setting"
+    report(as_json, taken, settings_words(texts), [warning] * set_aside)
+
+
+@click.command("set")
+@click.argument("pairs", nargs=-1, required=True, metavar="KEY=VALUE...")
+@port_option
+@json_option
+def set_(pairs: tuple[str, ...], port: str | None, as_json: bool) -> None:
+    """Change settings, all or none. docs/settings.md lists them.
+
+    `wifi_password=-` asks for the password, which keeps it out of the shell's history.
+    """
+    changes: dict[str, str] = {}
+    for number, pair in enumerate(pairs, 1):
+        key, equals, value = pair.partition("=")
+        if not equals:  # not quoted back, since it could be half of a password
+            raise InputError(f"argument {number} is not KEY=VALUE; quote a value that has spaces")
+        if key in changes:
+            raise InputError(f"{key} is given twice")
+        asks = (key.lower(), value) == ("wifi_password", "-")
+        changes[key] = click.prompt("Wi-Fi password", hide_input=True, err=True) if asks else value
+    _apply(values.normalise(changes), port, as_json)
+
+
+@click.command()
+@port_option
+@click.option("--host-error", help="How wrong this computer's clock may be, as in 20ms.")
+@json_option
+def sync(port: str | None, host_error: str | None, as_json: bool) -> None:
+    """Set the time from this computer."""
+    with open_clock(port) as clock:
+        result = clock.sync(host_error)
+    report(as_json, result, sync_words(result), result.warnings)
+
+
+@click.command()
+@port_option
+@click.option("--file", type=PATH, help="A finals2000A file, instead of the installed data.")
+@click.option("--download", is_flag=True, help="Fetch the newest data from the IERS.")
+@click.option("--url", help="Download from this address instead.")
+@json_option
+def iers(
+    port: str | None, file: Path | None, download: bool, url: str | None, as_json: bool
+) -> None:
+    """Load a year of UT1-UTC, and the leap seconds, into the clock."""
+    with open_clock(port) as clock:
+        table = clock.load_iers(file, download=download, url=url)
+    report(as_json, table, table_words(table), table.warnings)
+
+
+@click.command("site-from-gps")
+@port_option
+@json_option
+def site_from_gps(port: str | None, as_json: bool) -> None:
+    """Make the GPS receiver's position the site."""
+    with open_clock(port) as clock:
+        taken = clock.set_site_from_gps()
+    report(as_json, taken, settings_words(taken))
+
+
+@click.group()
+def config() -> None:
+    """Save the settings to a site file, or apply one."""
+
+
+@config.command()
+@click.argument("file", type=PATH, required=False)
+@click.option("-o", "--output", type=PATH, help="The same as FILE.")
+@port_option
+@json_option
+def export(file: Path | None, output: Path | None, port: str | None, as_json: bool) -> None:
+    """Write every setting but the Wi-Fi password as TOML, to FILE or standard output."""
+    with open_clock(port) as clock:
+        if (problem := clock.status().files.get("settings.json")) in ("corrupt", "newer"):
+            raise DeviceError(
+                f"the clock cannot read its settings ({problem}); run `lastclock doctor`"
+            )
+        settings = clock.settings()
+    text = sitefile.dumps(settings)
+    if file := file or output:
+        write_atomically(file, text.encode())
+    report(as_json, settings, f"Saved {file}" if file else text.rstrip())
+
+
+@config.command()
+@click.argument("file", type=PATH)
+@port_option
+@json_option
+def apply(file: Path, port: str | None, as_json: bool) -> None:
+    """Set what FILE lists, all or none."""
+    _apply(sitefile.load(file), port, as_json)

@@ -1,0 +1,86 @@
+"""The command that runs a simulated clock."""
+
+import signal
+import tempfile
+import time
+from contextlib import ExitStack, suppress
+from pathlib import Path
+
+import click
+
+from clockd.settings import RULES
+from lastclock import boards, values
+from lastclock.cli.common import PATH
+from lastclock.clock import Clock
+from lastclock.errors import DeviceError
+from lastclock.sim.realtime import Simulator
+
+
+def _prepare(simulator: Simulator, changes: dict[str, str], iers: bool, headless: bool) -> str:
+    """Set the clock up through its console, as for a real one. Returns the site in words."""
+    with Clock.open(simulator.console) as clock:
+        greenwich = (
+            not headless and "longitude" not in changes and clock.settings()["longitude"] == "none"
+        )
+        if greenwich:
+            changes = {"longitude": "0", "latitude": "51.4779"} | changes
+        if changes:
+            clock.set(**changes)
+        if "longitude" in changes:
+            clock.sync(host_error=0)  # in the simulated world, this computer's clock is the truth
+        if iers:
+            clock.load_iers()
+        clock.status()
+        site = "Longitude " + values.describe("longitude", clock.settings()["longitude"])
+    return (
+        "Greenwich, the default. Choose a site with LONGITUDE= or --longitude"
+        if greenwich
+        else site
+    )
+
+
+@click.command()
+@click.option("--dir", "directory", type=PATH, help="Keeps the flash and RTC, and has the ports.")
+@click.option("--headless", is_flag=True, help="Draw nothing; print `ready` once it is.")
+@click.option("--longitude", help="Set this site, and the time.")
+@click.option("--latitude")
+@click.option("--iers", is_flag=True, help="Load UT1-UTC too.")
+@click.option("--board", default="pico-w", show_default=True)
+@click.option(
+    "--panel", type=click.Choice(RULES["panel"].split()), help="The display that is fitted."
+)
+def sim(
+    directory: Path | None,
+    headless: bool,
+    longitude: str | None,
+    latitude: str | None,
+    iers: bool,
+    board: str,
+    panel: str | None,
+) -> None:
+    """Run the firmware on a simulated board."""
+    given = {"longitude": longitude, "latitude": latitude, "panel": panel}
+    changes = values.normalise({name: text for name, text in given.items() if text is not None})
+    for stop in ("SIGTERM", "SIGHUP"):
+        if hasattr(signal, stop):
+            signal.signal(getattr(signal, stop), signal.default_int_handler)
+    with suppress(KeyboardInterrupt), ExitStack() as stack:
+        directory = directory or Path(
+            stack.enter_context(tempfile.TemporaryDirectory(prefix="lastclock-"))
+        )
+        simulator = stack.enter_context(
+            Simulator(directory, boards.load(board), panel or "ssd1306")
+        )
+        if not headless:
+            click.echo("Starting the firmware and setting its time...", err=True)
+        site = _prepare(simulator, changes, iers, headless)
+        if headless:
+            click.echo("ready")
+            while simulator.running():
+                time.sleep(0.2)
+        else:
+            from lastclock.sim.view import show
+
+            show(simulator, site)
+        if not simulator.running():
+            raise DeviceError("the simulator's MicroPython process ended")

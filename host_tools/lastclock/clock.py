@@ -1,0 +1,142 @@
+"""A clock on a serial port."""
+
+import base64
+import json
+from pathlib import Path
+from typing import Any, Self
+from urllib.parse import quote
+
+from clockd.astro.sidereal import DAY_US
+from clockd.civil import date_text, parse_iso
+from lastclock import almanac, drift, iers, instants, ports, status, sync, values
+from lastclock.console import Console, Transport
+from lastclock.errors import DeviceError, InputError
+from lastclock.screen import Screen
+
+
+class _BoardComputer:
+    def __init__(self, console: Console) -> None:
+        self._console = console
+
+    def quantities_ns(self, day: int) -> dict[str, int]:
+        reply = self._console.request(f"calc {date_text(day)}T00:00:00")
+        return {key.removesuffix("_ns"): value for key, value in reply.items()}
+
+    def transits(self, day: int) -> list[tuple[int, int]]:
+        reply = self._console.request(f"ut {date_text(day)} 00:00:00 kind=mean")
+        return [
+            (parse_iso(at)[1] * 1000, gsd)
+            for at, gsd in zip(reply["ut1"], reply["gsd"], strict=True)
+        ]
+
+
+class Clock:
+    """Use `with Clock.open(port) as clock:`. See docs/python.md."""
+
+    def __init__(self, transport: Transport) -> None:
+        self._console = Console(transport)
+        try:
+            version = self._console.greet()
+        except BaseException:
+            transport.close()
+            raise
+        self.firmware: str = version["firmware"]
+        self.board: str = version["board"]
+
+    @classmethod
+    def open(cls, port: str | Path | None = None) -> Self:
+        """With no port, the one MicroPython board attached; never a generic adapter."""
+        return cls(ports.SerialTransport(ports.find() if port is None else str(port)))
+
+    def close(self) -> None:
+        self._console.transport.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def status(self) -> status.Status:
+        """If the clock has only just started, this waits the moment that it needs."""
+        transport = self._console.transport
+        deadline_s = transport.monotonic_s() + 4
+        while (reply := self._console.request("status"))["state"] == "starting":
+            if transport.monotonic_s() > deadline_s:
+                break
+            transport.read(0.1)
+        return status.from_reply(reply)
+
+    def settings(self) -> dict[str, str]:
+        """All but the Wi-Fi password, which cannot be read."""
+        return self._console.request("get")
+
+    def set(self, **changes: values.Value) -> dict[str, str]:
+        """Change all of these or none. Returns them as the clock took them, but for the password."""
+        texts = values.normalise(changes)
+        self._console.request(
+            "set " + " ".join(f"{k}={quote(v, safe=':')}" for k, v in texts.items()), 20
+        )
+        return {name: text for name, text in texts.items() if name != "wifi_password"}
+
+    def set_site_from_gps(self) -> dict[str, str]:
+        gps = self.status().gps
+        if not gps or gps["longitude_deg"] is None:
+            raise DeviceError(
+                "the GPS has no fix" if gps else "GPS is off; run `lastclock set gps=on`"
+            )
+        return self.set(longitude=gps["longitude_deg"], latitude=gps["latitude_deg"])
+
+    def sync(self, host_error: str | float | None = None) -> sync.SyncResult:
+        """Set the time. `host_error` is how wrong this computer's clock may be, in seconds."""
+        error_s = (
+            None if host_error is None else float(instants.parse_seconds(host_error, "host error"))
+        )
+        if error_s is not None and not 0 <= error_s <= 800:
+            raise InputError("the host error is from 0 to 800 s")
+        return sync.sync(self._console, error_s)
+
+    def load_iers(
+        self, file: Path | str | None = None, *, download: bool = False, url: str | None = None
+    ) -> iers.TableReport:
+        """Load UT1-UTC and the leap seconds."""
+        if file and (download or url):
+            raise InputError("give either a file or a download, not both")
+        data = iers.download(url) if download or url else iers.load(file)
+        now = self.status()
+        today = parse_iso(now.utc)[0] if now.utc else self._console.transport.utc_us() // DAY_US
+        table, report = data.table(today)
+        if now.dut1_source == "table" and not data.first_day <= today <= data.last_day:
+            report.warnings.append(
+                "it replaced a table that was current; `lastclock iers` loads that again"
+            )
+        if now.dut1_source == "manual":
+            report.warnings.append(
+                "a manual dut1 overrides the table until `lastclock set dut1=auto`"
+            )
+        self._console.request("earth " + json.dumps(table, separators=(",", ":")), 20)
+        return report
+
+    def verify(
+        self, table: Path | str | None = None, progress: almanac.Progress | None = None
+    ) -> almanac.Verification:
+        """The board computes every value. `progress` is given the rows done, and their total."""
+        return almanac.check(table, _BoardComputer(self._console), progress)
+
+    def drift(self) -> drift.Drift:
+        return drift.from_reply(self._console.request("drift"), self.settings()["rtc"] == "ds3231m")
+
+    def log(self) -> list[str]:
+        return list(self._console.request("log")["events"])
+
+    def sync_mount(self, *, force: bool = False) -> dict[str, Any]:
+        """Set the mount's time and site. `force` does so even while it moves."""
+        return self._console.request("mount sync" + (" force=on" if force else ""), 120)
+
+    def screenshot(self, path: Path | str) -> None:
+        """Save what the display shows as a PNG."""
+        transport = self._console.transport
+        self.status()
+        transport.read(0.3)  # a redraw may be waiting for its turn
+        reply = self._console.request("screen")
+        Screen(base64.b64decode(reply["pixels"]), reply["level"]).save_png(path)

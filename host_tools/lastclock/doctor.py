@@ -1,0 +1,139 @@
+"""Names what is wrong with a clock, and the remedy."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from lastclock.status import Status
+
+_SYNC = "run `lastclock sync`"
+_WIRING = "check its power, SDA and SCL wires against docs/wiring.md"
+
+STATES = {
+    "starting": ("the clock is still finding the RTC's second", "wait a few seconds"),
+    "no_longitude": ("no longitude is set", "run `lastclock set longitude=...`"),
+    "time_lost": ("the RTC lost power, and the time with it", f"check its coin cell, then {_SYNC}"),
+    "time_unset": ("the RTC's time was not set by this clock", _SYNC),
+    "rtc_invalid": ("the RTC holds an impossible time", _SYNC),
+    "rtc_missing": ("the RTC does not answer", _WIRING),
+    "rtc_stopped": ("the RTC is not counting", f"{_SYNC}; if that fails, replace the module"),
+    "bus_stuck": ("something holds the I2C bus low", "unplug the display, then the RTC, to find which"),
+    "over_limit": (
+        "the error bound is past `error_limit`",
+        "run `lastclock sync` and `lastclock iers`, or raise the limit",
+    ),
+}  # fmt: skip
+_REWRITE = {
+    "settings.json": "run `lastclock config apply` or `lastclock set`",
+    "time.json": _SYNC,
+    "earth.json": "run `lastclock iers`",
+}
+_GPS = {
+    "silent": ("nothing is heard from the GPS", "check its wires and `gps_baud`"),
+    "no_fix": ("the GPS has no fix", "give its antenna a view of the sky"),
+    "waiting": ("the GPS's time is not trusted yet", "wait 14 minutes after its first fix"),
+    "nmea": ("no pulses come from the GPS, so it is good to 0.7 s only", "wire its PPS pin"),
+}
+
+
+@dataclass(frozen=True)
+class Finding:
+    fault: bool  # False for mere advice
+    problem: str
+    remedy: str
+
+
+def _files(status: Status) -> Iterator[Finding]:
+    for name, problem in status.files.items():
+        if problem == "newer":
+            yield Finding(
+                True, f"{name} is from a newer firmware", "upgrade with `lastclock flash`"
+            )
+        elif problem == "unsaved":
+            yield Finding(
+                True, f"{name} could not be saved", "free some flash: see docs/troubleshooting.md"
+            )
+        elif problem == "corrupt":
+            yield Finding(
+                True, f"{name} is corrupt", _REWRITE.get(name, "none: it will be started afresh")
+            )
+        else:
+            yield Finding(
+                False,
+                f"{name} was corrupt, and is kept as {name}.bad",
+                "check `lastclock config export`",
+            )
+
+
+def _options(status: Status, settings: Mapping[str, str]) -> Iterator[Finding]:
+    if status.gps and status.gps["state"] in _GPS:
+        yield Finding(status.gps["state"] == "silent", *_GPS[status.gps["state"]])
+    if status.gps and status.gps["rolled_over"]:
+        yield Finding(False, "the GPS's date is 1024 weeks early", "none: the clock corrects it")
+    if settings["ntp"] and not status.ntp:
+        yield Finding(
+            True, "NTP is set but not running", "set `wifi_ssid`, and see `lastclock log`"
+        )
+    if status.ntp and status.ntp["state"] not in ("ok", "starting"):
+        yield Finding(
+            True, f"NTP: {status.ntp['state']}", "check `wifi_ssid`, `wifi_password` and `ntp`"
+        )
+    if status.mount and status.mount["state"] not in ("ok", "starting"):
+        yield Finding(
+            True, f"mount: {status.mount['state']}", "check its power, cable and `feed_baud`"
+        )
+    if status.mount and abs(status.mount["fast_ms"] or 0) > status.mount["within_ms"] + 4100:
+        yield Finding(
+            True, "the mount's sidereal time is off", "park it, then run `lastclock mount sync`"
+        )
+    if status.feed == "nmea" and status.latitude_deg is None:
+        yield Finding(
+            True, "with no latitude, NMEA reports no fix", "run `lastclock set latitude=...`"
+        )
+
+
+def examine(status: Status, settings: Mapping[str, str], events: list[str]) -> list[Finding]:
+    found = [Finding(True, *STATES[status.state])] if status.state in STATES else []
+    if status.longitude_deg is None and status.state != "no_longitude":
+        found.append(Finding(True, *STATES["no_longitude"]))
+    if not status.display:
+        found.append(Finding(True, "the display does not answer", _WIRING))
+    if status.dut1_source in ("none", "expired"):
+        what = "has expired" if status.dut1_source == "expired" else "is not loaded"
+        found.append(
+            Finding(
+                status.dut1_source == "expired", f"the UT1 table {what}", "run `lastclock iers`"
+            )
+        )
+    if status.dut1_source == "manual":
+        found.append(
+            Finding(
+                False, "a manual dut1 overrides the table", "end it with `lastclock set dut1=auto`"
+            )
+        )
+    if status.rate_doubted:
+        found.append(Finding(True, "the RTC's rate looks wrong", "see `lastclock drift`"))
+    if status.source == "host?":
+        found.append(
+            Finding(
+                False,
+                "the time came from an unsynchronised computer",
+                f"turn on network time, then {_SYNC}",
+            )
+        )
+    if status.edge == "polling":
+        found.append(
+            Finding(
+                False,
+                "no edges come from SQW, so the RTC is polled",
+                "none is needed; wire SQW if the module has it",
+            )
+        )
+    if crashes := [event for event in events if " crash: " in event]:
+        found.append(
+            Finding(
+                False,
+                f"the firmware restarted itself ({crashes[-1]})",
+                "report it, with `lastclock log`",
+            )
+        )
+    return [*found, *_files(status), *_options(status, settings)]

@@ -1,0 +1,1 @@
+"""Gets the runtime and the firmware on to a board."""

@@ -1,0 +1,187 @@
+"""Puts a bundle on a board through MicroPython's raw REPL, by way of mpremote.
+
+Each file is written under a spare name, checked by hash and then renamed, and main.py goes last.
+Wherever the cable is pulled, the firmware that main.py names is whole.
+"""
+
+import ast
+import base64
+import hashlib
+import io
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, redirect_stdout, suppress
+from dataclasses import dataclass
+from typing import Any
+
+from mpremote.transport import TransportError, TransportExecError
+from mpremote.transport_serial import SerialTransport
+
+from lastclock.errors import DeviceError, LinkError
+from lastclock.install import bundle
+from lastclock.ports import PORT_ERRORS
+
+_CHUNK_BYTES = 1536
+_SPARE = "upload.tmp"
+
+# The watchdog outlives the clock and cannot be stopped, so every step feeds it. If the steps
+# stop coming, it restarts the board.
+_HELPERS = """
+import binascii, gc, hashlib, machine, os, sys
+gc.collect()
+if sys.platform in ('rp2', 'esp32'):
+    os.chdir('/')
+feed = machine.WDT(timeout=8000).feed if hasattr(machine, 'WDT') else lambda: None
+def is_folder(path):
+    return os.stat(path)[0] & 0x4000
+def digest(path):
+    feed()
+    try:
+        with open(path, 'rb') as f:
+            h = hashlib.sha256()
+            while b := f.read(512):
+                h.update(b)
+        return binascii.hexlify(h.digest()).decode()
+    except OSError:
+        return None
+def walk(path):
+    found = []
+    for name in os.listdir(path):
+        name = path + '/' + name
+        found += walk(name) if is_folder(name) else [name]
+    return found
+def remove(path):
+    feed()
+    if is_folder(path):
+        for name in os.listdir(path):
+            remove(path + '/' + name)
+        os.rmdir(path)
+    else:
+        os.remove(path)
+def make(path):
+    try:
+        os.mkdir(path)
+    except OSError:
+        os.stat(path)
+def has(module):
+    try:
+        return bool(__import__(module))
+    except ImportError:
+        return False
+"""
+
+
+@dataclass(frozen=True)
+class Runtime:
+    chip: str | None  # None on a desktop
+    version: tuple[int, ...]
+    mpy: int
+    wifi: bool
+
+
+class Prompt:
+    """A board at its raw REPL. Names and data go in as literals, never as code."""
+
+    def __init__(self, port: str) -> None:
+        self._port = port
+        with self._link():
+            self._transport = SerialTransport(port, timeout=1)
+        try:
+            with self._link():
+                self._transport.enter_raw_repl(soft_reset=False, timeout_overall=2)
+            self._run(_HELPERS)
+        except BaseException:
+            self.close()
+            raise
+
+    @contextmanager
+    def _link(self) -> Iterator[None]:
+        try:
+            with redirect_stdout(io.StringIO()):  # mpremote prints what it did not expect
+                yield
+        except TransportExecError as error:
+            cause = error.error_output.strip().splitlines()[-1]
+            cause = "its flash is full" if cause.endswith((": 28", "ENOSPC")) else cause
+            raise DeviceError(f"the board refused the upload: {cause}") from error
+        except (TransportError, *PORT_ERRORS) as error:
+            raise LinkError(
+                f"lost the board on {self._port}; its firmware is whole, so plug it in and flash again"
+            ) from error
+
+    def _run(self, code: str) -> str:
+        with self._link():
+            return str(self._transport.exec(code).decode())
+
+    def _value(self, expression: str) -> Any:
+        return ast.literal_eval(self._run(f"feed(); print(repr({expression}))").strip())
+
+    def runtime(self) -> Runtime:
+        platform, machine, version, mpy, wifi = self._value(
+            "(sys.platform, getattr(sys.implementation, '_machine', ''),"
+            " sys.implementation.version[:2], getattr(sys.implementation, '_mpy', 0), has('network'))"
+        )
+        chip = machine.rpartition(" with ")[2].lower().removesuffix("-riscv").replace("-", "")
+        return Runtime(None if platform in ("linux", "darwin") else chip, version, mpy & 0xFF, wifi)
+
+    def has_foreign_main(self) -> bool:
+        if "main.py" not in self._value("os.listdir()"):
+            return False
+        return bool(self._value(f"open('main.py', 'rb').read({len(bundle.MARK)})") != bundle.MARK)
+
+    def keep_main(self) -> str:
+        """Copy main.py to a free name. It stays in place, and working, until the switch."""
+        taken = self._value("os.listdir()")
+        name = next(n for n in (f"main.py.old{i or ''}" for i in range(999)) if n not in taken)
+        self._run(
+            f"with open('main.py', 'rb') as a, open({name!r}, 'wb') as b:\n"
+            " while c := a.read(512):\n  b.write(c); feed()"
+        )
+        return name
+
+    def _put(self, name: str, data: bytes, advance: Callable[[int], None]) -> None:
+        self._run(f"f = open({_SPARE!r}, 'wb')")
+        for at in range(0, len(data), _CHUNK_BYTES):
+            chunk = data[at : at + _CHUNK_BYTES]
+            self._run(f"feed(); f.write(binascii.a2b_base64({base64.b64encode(chunk)!r}))")
+            advance(len(chunk))
+        if self._value(f"f.close() or digest({_SPARE!r})") != hashlib.sha256(data).hexdigest():
+            raise DeviceError(f"{name} was damaged on its way; the old firmware is still in place")
+        self._run(f"os.rename({_SPARE!r}, {name!r})")
+
+    def install(self, files: dict[str, bytes], progress: Callable[[int, int], None]) -> int:
+        """Returns how many files had to be written."""
+        folder = next(iter(files)).partition("/")[0]
+        folders = sorted({name.rpartition("/")[0] for name in files} - {""} | {folder})
+        self._run(f"for name in {folders!r}:\n feed(); make(name)")
+        present = self._value(f"{{name: digest(name) for name in walk({folder!r}) + ['main.py']}}")
+        for name in present.keys() - files.keys():  # such as a .py that would shadow its .mpy
+            self._run(f"remove({name!r})")
+        wanted = [
+            n for n, data in files.items() if present.get(n) != hashlib.sha256(data).hexdigest()
+        ]
+        total, done = sum(len(files[name]) for name in wanted), 0
+
+        def advance(count: int) -> None:
+            nonlocal done
+            done += count
+            progress(done, total)
+
+        for name in sorted(wanted, key=lambda name: name == "main.py"):
+            self._put(name, files[name], advance)
+        for name in self._value("os.listdir()"):
+            if name != folder and bundle.FOLDER.fullmatch(name):
+                self._run(f"remove({name!r})")
+        return len(wanted)
+
+    def leave(self, how: str = "reset") -> bool:
+        """By `machine.reset` or `machine.bootloader`. False if this port has no such thing."""
+        if not self._value(f"hasattr(machine, {how!r})"):
+            self._transport.exit_raw_repl()
+            return False
+        with suppress(LinkError), self._link():  # the port may vanish before it acknowledges
+            self._transport.exec_raw_no_follow(f"getattr(machine, {how!r})()")
+        return True
+
+    def close(self) -> None:
+        with suppress(*PORT_ERRORS):
+            self._transport.close()
+        self._transport.serial.close()

@@ -1,0 +1,149 @@
+"""Reads a feed, and checks each line against this computer's clock."""
+
+import csv
+import re
+from collections.abc import Iterator
+from dataclasses import astuple, dataclass, fields
+from pathlib import Path
+
+from clockd.astro.sidereal import DAY_US
+from clockd.civil import day_of, parse_hms_us
+from clockd.links.receiver import Receiver
+from clockd.links.sentence import unframe
+from lastclock import instants
+from lastclock.console import Transport
+from lastclock.errors import InputError
+from lastclock.sidereal import Site
+
+
+@dataclass(frozen=True)
+class Reading:
+    received: str
+    line: str
+    verdict: str  # ok, unchecked, invalid (as the clock itself says), off, or corrupt
+    utc_fast_ms: float | None = None
+    last_fast_ms: float | None = None
+    bound_ms: float | None = None
+
+
+def lines(transport: Transport, poll: bytes = b"") -> Iterator[tuple[int, bytes] | None]:
+    """Each whole line with when it began, and None whenever the port is quiet for a moment."""
+    pending, began_us = b"", 0
+    joined = False  # the port may have opened in the middle of a line
+    polled_s = float("-inf")
+    while True:
+        if poll and transport.monotonic_s() > polled_s + 1:
+            polled_s, joined = transport.monotonic_s(), True
+            transport.write(poll)
+        data = transport.read(0.02)
+        if not data:
+            joined = joined or not pending
+            yield None
+        for piece in re.findall(rb"[^\n#]*[\n#]|[^\n#]+", data):
+            began_us = began_us if pending else transport.utc_us()
+            pending += piece
+            if pending[-1] in b"\n#" or len(pending) > 400:
+                if joined or pending.startswith(b"$"):
+                    yield began_us, pending
+                pending, joined = b"", True
+
+
+class Checker:
+    def __init__(self, longitude: str | None, dut1: str | None, tolerance_ms: float) -> None:
+        self._tolerance_ms = tolerance_ms
+        self._longitude_given = longitude is not None
+        self._site = Site(longitude or 0, dut1, None)
+        self._site_known = self._longitude_given
+        self._receiver = Receiver()
+        self._burst = ("", 0)  # a second's name, and when its first line began
+
+    def _last_fast_ms(self, last_us: int, day: int, us: int) -> float | None:
+        if not self._site_known:
+            return None
+        return round(
+            ((last_us / 1e6 - self._site.at(day, us).last_s + 43200) % 86400 - 43200) * 1e3, 1
+        )
+
+    def check(self, began_us: int, raw: bytes) -> Reading:
+        text = raw.decode("ascii", "backslashreplace").strip("\r\n")
+        text = re.sub(r"[\0-\x1f\x7f]", lambda match: f"\\x{ord(match[0]):02x}", text)
+        utc_ms = last_ms = bound_ms = None
+        verdict = ""
+        try:
+            if raw.startswith(b"$"):
+                verdict, utc_ms, last_ms, bound_ms = self._sentence(began_us, raw)
+            else:
+                last_ms = self._last_fast_ms(
+                    parse_hms_us(text.rstrip("#")), *divmod(began_us, DAY_US)
+                )
+        except (ValueError, IndexError):
+            verdict = "corrupt"
+        if not verdict:
+            errors_ms = [abs(ms) for ms in (utc_ms, last_ms) if ms is not None]
+            verdict = "ok" if errors_ms else "unchecked"
+            if max(errors_ms, default=0) > self._tolerance_ms + (bound_ms or 0):
+                verdict = "off"
+        received = instants.iso(*divmod(began_us, DAY_US))
+        return Reading(received, text, verdict, utc_ms, last_ms, bound_ms)
+
+    def _sentence(
+        self, began_us: int, raw: bytes
+    ) -> tuple[str, float | None, float | None, float | None]:
+        parts = unframe(raw)
+        kind = parts[0] if parts[0] == "PLAST" else parts[0][2:]
+        if kind not in ("RMC", "GGA", "ZDA", "PLAST"):
+            return "unchecked", None, None, None
+        if not parts[1] or (kind == "PLAST" and parts[4] != "A"):
+            return "invalid", None, None, None
+        if (
+            any(self._receiver.receive(raw))
+            and self._receiver.position_ndeg
+            and not self._longitude_given
+        ):
+            self._site.longitude_ndeg, self._site_known = self._receiver.position_ndeg[1], True
+        if self._burst[0] != parts[1]:  # later lines queue behind the first, which marks the second
+            self._burst = (parts[1], began_us)
+        us = _clock_us(parts[1])
+        day = (self._burst[1] - us + DAY_US // 2) // DAY_US
+        if kind == "ZDA":
+            day = day_of(int(parts[4]), int(parts[3]), int(parts[2]))
+        elif kind != "GGA":
+            date = parts[9 if kind == "RMC" else 2]
+            day = day_of(2000 + int(date[4:]), int(date[2:4]), int(date[:2]))
+        utc_ms = round((day * DAY_US + us - self._burst[1]) / 1000, 1)
+        if kind != "PLAST":
+            return "", utc_ms, None, None
+        return "", utc_ms, self._last_fast_ms(_clock_us(parts[3]), day, us), float(parts[5])
+
+
+def _clock_us(text: str) -> int:
+    return parse_hms_us(f"{text[:2]}:{text[2:4]}:{text[4:]}")
+
+
+class CsvLog:
+    """Appends, so that a second run loses nothing of the first."""
+
+    def __init__(self, path: Path) -> None:
+        header = ",".join(field.name for field in fields(Reading))
+        try:
+            self._file = path.open("a+", newline="", encoding="utf-8", errors="replace")
+        except OSError as error:
+            raise InputError(f"cannot write {path}: {error.strerror}") from error
+        self._file.seek(0)
+        first = self._file.readline(200).strip("\ufeff\r\n")
+        if first not in ("", header):
+            self._file.close()
+            raise InputError(f"{path} exists and is not a monitor log; choose another name")
+        if not first:
+            self._file.write(header + "\r\n")
+
+    def add(self, reading: Reading) -> None:
+        # A spreadsheet would run a cell that starts like a formula.
+        csv.writer(self._file).writerow(
+            "'" + cell if isinstance(cell, str) and cell.lstrip()[:1] in tuple("=+-@") else cell
+            for cell in astuple(reading)
+        )
+        self._file.flush()
+
+    def close(self) -> None:
+        self._file.close()

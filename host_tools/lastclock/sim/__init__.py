@@ -1,0 +1,1 @@
+"""The simulator. This side starts and watches it; `world` runs inside MicroPython."""

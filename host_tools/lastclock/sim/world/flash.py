@@ -1,0 +1,70 @@
+"""Gives the working folder the habits of littlefs on a flash chip: slow, finite and cuttable."""
+
+import builtins
+import os
+
+from timeline import Restart
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from wires import Wires
+
+_real_open = builtins.open
+_ERASE_US = 45_000
+
+
+class Flash:
+    def __init__(self, wires: "Wires") -> None:
+        self._wires = wires
+        self.writes = 0
+        self.full = False
+        self.cut_after = -1  # the power fails once this many more steps are done
+
+    def step(self, duration_us: int) -> None:
+        self.cut_after -= 1
+        if self.cut_after == -1:
+            raise Restart("power", 1_000_000)
+        self._wires.spend_masked(duration_us)
+
+    def open(self, path: str, mode: str = "r") -> "Any":
+        if "w" not in mode:
+            return _real_open(path, mode)
+        self.step(1000)
+        return _Writer(self, path)
+
+    def rename(self, old: str, new: str) -> None:
+        self.step(2000)
+        os.rename(old, new)
+        self.step(0)
+
+
+class _Writer:
+    """Data counts only once the file is closed."""
+
+    def __init__(self, flash: Flash, path: str) -> None:
+        self._flash = flash
+        self._path = path
+        self._data = b""
+        _real_open(path, "ab").close()
+
+    def __enter__(self) -> "_Writer":
+        return self
+
+    def __exit__(self, kind: object, *_: object) -> None:
+        if kind is None:
+            self.close()
+
+    def write(self, data: bytes) -> int:
+        self._flash.step(1000)
+        if self._flash.full:
+            raise OSError(28)
+        self._data += data
+        return len(data)
+
+    def close(self) -> None:
+        self._flash.step(_ERASE_US)
+        self._flash.writes += 1
+        with _real_open(self._path, "wb") as file:
+            file.write(self._data)

@@ -1,0 +1,64 @@
+"""MicroPython's raw REPL on the simulated console, so that the simulator can be flashed."""
+
+import io
+import sys
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from world import World
+
+_RAW = b"raw REPL; CTRL-B to exit\r\n>"
+_WINDOW = 256
+
+
+def serve(world: "World") -> None:
+    """Ends only with a restart."""
+    console = world.console
+    console.interrupt_byte, console.interrupted = -1, False
+
+    def read() -> int:
+        while not console.readable():
+            world.idle(world.timeline.glance() + 10_000)
+        return console.inbox.take(1)[0]
+
+    def show(*items: object) -> None:
+        console.write(" ".join(str(item) for item in items).encode() + b"\r\n")
+
+    def run(code: bytearray) -> None:
+        trace = io.StringIO()
+        try:
+            exec(code.decode(), names)
+        except Exception as error:
+            sys.print_exception(error, trace)
+        console.write(b"\x04" + trace.getvalue().encode() + b"\x04>")
+
+    def paste() -> bytearray:
+        console.write(b"R\x01" + _WINDOW.to_bytes(2, "little"))
+        code = bytearray()
+        while (byte := read()) != 4:
+            code.append(byte)
+            if len(code) % _WINDOW == 0:
+                console.write(b"\x01")
+        console.write(b"\x04")
+        return code
+
+    names: dict[str, object] = {"print": show}
+    raw = False
+    line = bytearray()
+    console.write(b"\r\n>>> ")
+    while True:
+        byte = read()
+        if byte == 1 and line == b"\x05A":
+            run(paste())
+        elif byte in (1, 2):
+            raw = byte == 1
+            console.write(_RAW if raw else b"\r\nMicroPython; simulated board\r\n>>> ")
+        elif byte == 4 and raw:
+            console.write(b"OK")
+            run(line)
+        elif byte == 13 and not raw:
+            console.write(b"\r\n>>> ")
+        elif byte != 3:
+            line.append(byte)
+            continue
+        line = bytearray()

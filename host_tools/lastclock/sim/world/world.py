@@ -1,0 +1,150 @@
+"""A board with its parts wired up, which runs main.py and survives its restarts."""
+
+import builtins
+import gc
+import json
+import select
+import sys
+from binascii import hexlify, unhexlify
+
+import prompt
+import runtime
+from ds3231 import Ds3231
+from flash import Flash
+from panel import Panel
+from ports import Pty, Uart, UsbConsole
+from radio import Radio
+from receiver import GpsReceiver
+from timeline import NEVER_US, Alarm, Restart, Timeline
+from wires import Wires
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+_real_open = builtins.open
+_RTC_FILE = "../rtc.json"
+
+
+class World:
+    def __init__(self, config: "dict[str, Any]") -> None:
+        self.spec = config["board"]
+        esp32 = not self.spec["hard_irq"]
+        timeline = self.timeline = Timeline(config.get("start_us"))
+        self.cpu_ppm = 17
+        self.ticks_start = [0, 0]
+        self.leap = (NEVER_US, 0)  # the UTC count at which a leap second ends, and its sign
+        self.rtc = Ds3231(lambda: timeline.now_us)
+        self.panel = Panel(config["panel"])
+        self.wires = Wires(timeline, self.rtc, esp32)
+        self.wires.chips[0x3C] = self.panel
+        self.console = UsbConsole(timeline, esp32)
+        self.feed, self.gps_uart = Uart(timeline), Uart(timeline)
+        self.flash = Flash(self.wires)
+        self.gps = GpsReceiver(self)
+        self.radio = Radio(self)
+        self.watchdog = Alarm(timeline, self._bite)
+        self.watchdog_us = 0
+        self.timer = Alarm(timeline, self._bite)
+        self.last_restart = "power"
+        self.restarts = 0
+        self.rtc.on_change = self._on_rtc_change
+        if timeline.real:
+            self.console.pty, self.feed.pty = Pty(config["console_fd"]), Pty(config["feed_fd"])
+            self._load_rtc()
+
+    def utc(self, true_s: int) -> tuple[int, bool]:
+        """UTC as a count of 86400-second days, and whether this is a second 60."""
+        at_s, sign = self.leap
+        if true_s < at_s + min(sign, 0):
+            return true_s, False
+        return true_s - sign, sign > 0 and true_s == at_s
+
+    def _bite(self) -> None:
+        raise Restart("watchdog")
+
+    def _on_rtc_change(self) -> None:
+        self.wires.plan_edge()
+        if self.timeline.real:
+            with _real_open(_RTC_FILE, "w") as file:
+                registers = hexlify(self.rtc.registers).decode()
+                json.dump([registers, self.rtc.phase_ns, self.timeline.now_us], file)
+
+    def _load_rtc(self) -> None:
+        """The chip ran on its battery meanwhile. With no usable file, that battery was flat."""
+        try:
+            with _real_open(_RTC_FILE) as file:
+                registers, self.rtc.phase_ns, saved_us = json.load(file)
+        except (OSError, ValueError):
+            return
+        self.rtc.registers[:] = unhexlify(registers)
+        self.rtc.catch_up(saved_us)
+
+    def idle(self, until_us: int) -> None:
+        """Let time pass, but no further than the next thing that could wake the board."""
+        timeline = self.timeline
+        until_us = min(until_us, timeline.next_us)
+        if not timeline.real:
+            timeline.advance(until_us)
+            return
+        # A closed pty always polls as ready, so only the open ones can be waited on.
+        poller = select.poll()
+        for pty in (self.console.pty, self.feed.pty):
+            if pty and pty.is_open():
+                poller.register(pty.file, select.POLLIN)
+        self.feed.pump()
+        wait_us = until_us - timeline.wall_us()
+        if wait_us >= 1000:
+            poller.poll(min(wait_us // 1000, 2))
+        else:
+            timeline.spend(until_us - timeline.now_us)
+        timeline.glance()
+
+    def run(self) -> None:
+        own_modules = dict(sys.modules)
+        builtins.open = self.flash.open  # type: ignore[assignment]
+        off_us = 0
+        while True:
+            try:
+                self.timeline.spend(off_us)
+                sys.modules.clear()
+                sys.modules.update(own_modules)
+                gc.collect()
+                self._boot()
+            except Restart as restart:
+                off_us = restart.off_us
+                self._stop(restart.cause)
+
+    def _boot(self) -> None:
+        modules: Any = runtime.power_up(self)
+        if self.spec["wifi"]:
+            modules.update(self.radio.modules())
+        sys.modules.update(modules)
+        sys.path[:] = [""]
+        self.gps.power(True)
+        self.console.interrupt_byte, self.console.interrupted = 3, False
+        self.console.inbox.take(len(self.console.inbox))
+        try:
+            with _real_open("main.py") as file:
+                source = file.read()
+            exec(source, {"__name__": "__main__"})
+        except (Exception, KeyboardInterrupt) as error:
+            self.console.write(("Traceback: %r\r\n" % error).encode())
+        prompt.serve(self)
+
+    def _stop(self, cause: str) -> None:
+        self.restarts += 1
+        self.last_restart = cause
+        self.watchdog.set(NEVER_US)
+        self.timer.set(NEVER_US)
+        self.timer.action = self._bite
+        self.wires.handlers.clear()
+        self.wires.plan_edge()
+        self.feed.deinit()
+        self.gps_uart.deinit()
+        self.gps.power(False)
+        if cause == "power":
+            self.panel.reset()
+            self.panel.on_command()
+            if self.rtc.registers[0x0E] & 0x80:  # EOSC stops it on the battery
+                self.rtc.registers[0x0F] |= 0x80
