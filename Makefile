@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-STUBS := micropython-rp2-rpi-pico-stubs==1.28.0.post4
+PICO_STUBS := micropython-rp2-rpi-pico-stubs==1.28.0.post4
 # Exported rather than pasted into the recipe, so that quotes in a longitude stay text.
 export LONGITUDE
 
@@ -19,7 +19,7 @@ lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	MYPYPATH=$(VENV)/stubs $(BIN)/mypy --config-file firmware/mypy.ini --custom-typeshed-dir $(VENV)/typeshed
+	STUBS=$(VENV)/stubs $(BIN)/mypy --config-file firmware/mypy.ini
 
 test-emulator: $(VENV)/.dev
 	$(BIN)/pytest -m emulator -v
@@ -42,5 +42,5 @@ $(VENV)/.run: pyproject.toml
 
 $(VENV)/.dev: $(VENV)/.run
 	$(BIN)/pip install --quiet --editable '.[dev]'
-	$(BIN)/pip install --quiet --upgrade --target $(VENV)/stubs $(STUBS)
+	$(BIN)/pip install --quiet --upgrade --target $(VENV)/stubs $(PICO_STUBS)
 	touch $@

@@ -7,7 +7,7 @@ is a task, whose next step runs only if it fits before the nearest of them.
 import gc
 import select
 import sys
-from time import sleep_us, ticks_diff, ticks_us
+from time import sleep_us, ticks_add, ticks_diff, ticks_us
 
 from micropython import const
 
@@ -31,7 +31,8 @@ if TYPE_CHECKING:
     from clockd.drivers.bus import Bus
     from clockd.tasks import Steps
 
-_TRANSFER_US = const(900)
+_EDGE_US = const(300)
+_TRANSFER_US = const(1200)
 _LONGEST_WAIT_US = const(40_000)  # keeps the button sampled
 _COLLECT_US = const(60_000)
 _LOG_SAVE_S = const(3 * 3600)
@@ -102,7 +103,8 @@ class Daemon:
                 self.face.configure()
             # Collecting here, long before the heap fills, keeps it from happening on a tick.
             work = self._uptime_s + 2 * self._console.served + 8 * self.time.sky.builds
-            if work - collected >= 10:
+            # A polling controller cannot ask again until the reply is out, so that is the moment.
+            if work - collected >= (10 if self.feed.replying() else 20):
                 collected = work
                 yield _COLLECT_US
                 gc.collect()
@@ -137,14 +139,23 @@ class Daemon:
             face.tick("sidereal")
         return (1_000_000 - us) * 31 >> 5  # a slew may hurry it by 2.5%
 
+    def _step(self, due_ticks: int) -> bool:
+        """Run the first step that has work and fits."""
+        slack_us = ticks_diff(due_ticks, ticks_us())
+        if slack_us >= BRIEF_US:
+            for task in self._tasks:
+                if task.need_us <= slack_us and task.run():
+                    if self.time.changed():
+                        self.time.judge()
+                    return True
+        return False
+
     def run(self, watchdog: "WDT") -> int:
         time, feed, face = self.time, self.feed, self.face
         clock, edge = time.clock, time.keeper.edge
         can_wait: bool = board.SPEC["precise_wait"]
         woken = False
         while self.leave_s is None:
-            if time.changed():
-                time.judge()
             now_ticks = ticks_us()
             slack_us = ticks_diff(clock.end_ticks, now_ticks)
             if slack_us <= 0:
@@ -157,25 +168,27 @@ class Daemon:
                 watchdog.feed()
                 continue
             slack_us = min(slack_us, self._sidereal(now_ticks))
-            # A transfer may delay the UTC second a little; waiting for it would delay the digit.
-            if face.flush():
-                edge.poll(ticks_us())
-                feed.serve()
+            due_ticks = ticks_add(now_ticks, slack_us)
+            now_ticks = ticks_us()
+            slack_us = ticks_diff(due_ticks, now_ticks)
+            if slack_us < _EDGE_US:
+                sleep_us(max(0, slack_us))
                 continue
-            slack_us = min(slack_us, edge.poll(now_ticks))
-            if slack_us > _TRANSFER_US and feed.serve():
+            edge_us = edge.poll(now_ticks)
+            if ticks_diff(due_ticks, ticks_us()) > _TRANSFER_US and (feed.serve() or face.flush()):
                 woken = False
                 continue
-            for task in self._tasks:
-                if task.need_us <= slack_us - ticks_diff(ticks_us(), now_ticks) and task.run():
-                    woken = False
-                    break
-            else:
-                slack_us -= ticks_diff(ticks_us(), now_ticks)
-                if can_wait and slack_us > 4000 and not (woken or edge.searching()):
-                    woken = ready(self._poller, min(slack_us - 1500, _LONGEST_WAIT_US) // 1000)
-                elif slack_us > 0:
-                    woken = False
-                    sleep_us(min(slack_us, 1000))
+            if edge_us < slack_us:
+                due_ticks = ticks_add(now_ticks, edge_us)
+            if self._step(due_ticks):
+                woken = False
+                continue
+            slack_us = ticks_diff(due_ticks, ticks_us())
+            # Input that cannot be taken yet would end every wait at once, so sleep after a wake.
+            if can_wait and slack_us > 3000 and not (woken or edge.searching()):
+                woken = ready(self._poller, min(slack_us - 1500, _LONGEST_WAIT_US) // 1000)
+            elif slack_us > 0:
+                woken = False
+                sleep_us(min(slack_us, 1000))
         face.blank()
         return self.leave_s

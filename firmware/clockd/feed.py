@@ -39,18 +39,26 @@ class FeedPort:
             self.link, self.uart = Link(self._time), None
             if mode[0] != "off":
                 module = __import__("clockd.links." + mode[0], None, None, ("Feed",))
-                self.link, self.uart = module.Feed(self._time), board.uart("feed", mode[1])
+                self.link, self.uart = (
+                    module.Feed(self._time),
+                    board.uart("feed", mode[1], 320, 160),
+                )
+
+    def _backlog_ms(self) -> int:
+        backlog_ms = ticks_diff(self._free_ms, ticks_ms())
+        return backlog_ms if 0 < backlog_ms < 5000 else 0  # an old value wraps round
+
+    def replying(self) -> bool:
+        return self._backlog_ms() > 5
 
     def _send(self, data: bytes) -> None:
         """Whole or not at all: behind a backlog, a time would be stale when it arrived."""
         if data and self.uart:
-            now_ms = ticks_ms()
-            backlog_ms = ticks_diff(self._free_ms, now_ms)
-            if not 0 < backlog_ms < 5000:
-                backlog_ms = 0
+            backlog_ms = self._backlog_ms()
             if backlog_ms < 100:
                 self.uart.write(data)
-                self._free_ms = ticks_add(now_ms, backlog_ms + len(data) * 10_000 // self._mode[1])
+                wire_ms = len(data) * 10_000 // self._mode[1]
+                self._free_ms = ticks_add(ticks_ms(), backlog_ms + wire_ms)
 
     def utc_second(self) -> None:
         self._send(self.link.utc_second())

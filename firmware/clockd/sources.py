@@ -32,7 +32,7 @@ class Sources:
                 from clockd.links.receiver import Receiver
                 from clockd.timebase.gps import Gps
 
-                uart = board.uart("gps", int(key[1]))
+                uart = board.uart("gps", int(key[1]), 160, 768)
                 self.gps = Gps(time, uart, board.Stamps("pps", False), Receiver())
                 self.tasks["gps"] = Task(self.gps.steps())
         key = (values["ntp"], values["wifi_ssid"], values["wifi_password"])

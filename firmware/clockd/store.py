@@ -19,7 +19,7 @@ def load(name: str, adopt: "Callable[[Any], None]") -> None:
     """Pass the file's data to `adopt`, which may refuse it by raising. No file is no fault."""
     try:
         with open(name, "rb") as file:
-            raw = file.read(6000).strip()
+            raw = file.read(min(os.stat(name)[6], 6000)).strip()
         record = json.loads(raw)
         if record["format"] > FORMAT:
             problems[name] = "newer"
@@ -27,6 +27,8 @@ def load(name: str, adopt: "Callable[[Any], None]") -> None:
             adopt(record["data"])
         else:
             raise ValueError
+    except MemoryError:
+        raise  # which says nothing about the file
     except Exception as error:
         if not (isinstance(error, OSError) and error.errno == 2):
             problems[name] = "corrupt"

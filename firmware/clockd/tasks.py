@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     Steps: TypeAlias = Generator[int | None, None, _T]
 
 IDLE = 0
-BRIEF_US = 2500
+BRIEF_US = 3000
 STEP_US = 12_000
 FLASH_US = 250_000  # a sector erase stops everything, interrupts included
 

@@ -24,7 +24,10 @@ COLUMNS = {
     "era": 240 * 10**9,
     "eo": 4 * 10**9,
 }
-_DATE_FORMS = ("%Y/%m/%d", "%Y.%m.%d", "%Y-%m-%d", "%d.%m.%Y", "%d %b %Y", "%d %B %Y", "%d-%b-%Y", "%b %d, %Y", "%B %d, %Y", "%Y %b %d")  # fmt: skip
+_DATE_FORMS = (
+    "%Y/%m/%d", "%Y.%m.%d", "%Y-%m-%d", "%d.%m.%Y", "%d %b %Y",
+    "%d %B %Y", "%d-%b-%Y", "%b %d, %Y", "%B %d, %Y", "%Y %b %d",
+)  # fmt: skip
 _SLASHED = re.compile(r"(\d\d?)[/-](\d\d?)[/-](\d{4})")
 
 

@@ -72,7 +72,7 @@ class Clock:
         return self._console.request("get")
 
     def set(self, **changes: values.Value) -> dict[str, str]:
-        """Change all of these or none. Returns them as the clock took them, but for the password."""
+        """Change all of these or none. Returns them as taken, but for the password."""
         texts = values.normalise(changes)
         self._console.request(
             "set " + " ".join(f"{k}={quote(v, safe=':')}" for k, v in texts.items()), 20

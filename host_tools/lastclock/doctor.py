@@ -16,7 +16,7 @@ STATES = {
     "rtc_invalid": ("the RTC holds an impossible time", _SYNC),
     "rtc_missing": ("the RTC does not answer", _WIRING),
     "rtc_stopped": ("the RTC is not counting", f"{_SYNC}; if that fails, replace the module"),
-    "bus_stuck": ("something holds the I2C bus low", "unplug the display, then the RTC, to find which"),
+    "bus_stuck": ("something holds the I2C bus low", "unplug each part in turn to find which"),
     "over_limit": (
         "the error bound is past `error_limit`",
         "run `lastclock sync` and `lastclock iers`, or raise the limit",

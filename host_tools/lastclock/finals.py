@@ -28,7 +28,9 @@ def _fixed_fields(line: str) -> _Fields | None:
         return None
     shift = match.start(1) - 7  # an editor may have trimmed or added leading blanks
     flag, value = line[57 + shift : 58 + shift].strip(), line[58 + shift : 68 + shift]
-    if ((flag or value.strip()) and len(value) < 10) or 16 + shift < len(line.rstrip()) < 55 + shift:
+    if ((flag or value.strip()) and len(value) < 10) or 16 + shift < len(
+        line.rstrip()
+    ) < 55 + shift:
         raise ValueError("the row is cut short")
     return int(match[1]), flag, value.strip()
 

@@ -9,9 +9,12 @@ class Line:
     """The chord between two anchors SPAN_S seconds apart, so that neighbours meet."""
 
     def __init__(self, start_ns: int, end_ns: int) -> None:
-        self._start_s, self._start_us = divmod((start_ns + 500) % DAY_NS // 1000, 1_000_000)
+        # Not divmod: given a big integer, MicroPython's returns big ones, however small.
+        start_us = (start_ns + 500) % DAY_NS // 1000
+        self._start_s, self._start_us = start_us // 1_000_000, start_us % 1_000_000
         gain_ns = (end_ns - start_ns) % DAY_NS - SPAN_S * 1_000_000_000
-        self._gain_us, self._gain_q16 = divmod((gain_ns << 16) // (SPAN_S * 1000), 65536)
+        gain_q16 = (gain_ns << 16) // (SPAN_S * 1000)
+        self._gain_us, self._gain_q16 = gain_q16 >> 16, gain_q16 & 0xFFFF
         self.us = 0
 
     def read(self, since_s: int, us: int) -> int:

@@ -6,7 +6,7 @@ from clockd.astro.series import SINES
 
 QUARTER_TURN = 0x400000
 
-_SINES = unpack("<65i", SINES)
+_SINES: tuple[int, ...] = unpack("<65i", SINES)
 
 
 def sine(angle: int) -> int:
@@ -16,6 +16,6 @@ def sine(angle: int) -> int:
         within = 0x400000 - within
     index = (within + 0x8000) >> 16
     step = ((within - (index << 16)) * 25736 + 0x8000) >> 16  # radians * 2**20
-    value: int = _SINES[index]
+    value = _SINES[index]
     value += (((_SINES[64 - index] >> 6) - ((value >> 6) * step >> 21)) * step) >> 14
     return -value if angle & 0x800000 else value

@@ -26,9 +26,9 @@ def input_pin(name: str) -> Pin:
     return Pin(PINS[name], Pin.IN, Pin.PULL_UP)
 
 
-def uart(name: str, baud: int) -> UART:
+def uart(name: str, baud: int, txbuf: int, rxbuf: int) -> UART:
     tx, rx = Pin(PINS[name + "_tx"]), input_pin(name + "_rx")
-    return UART(SPEC[name + "_uart"], baud, tx=tx, rx=rx, txbuf=512, rxbuf=1024, timeout=0)
+    return UART(SPEC[name + "_uart"], baud, tx=tx, rx=rx, txbuf=txbuf, rxbuf=rxbuf, timeout=0)
 
 
 class Stamps:

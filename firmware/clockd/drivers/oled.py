@@ -11,8 +11,8 @@ _HEAD = const(7)  # three commands that place the cursor, and the data control b
 _CHUNK = const(20)  # columns in one transfer: 0.6 ms, so that no deadline waits long
 
 
-class Oled(SSD1306_I2C):
-    """Draw, `mark` what was touched, and `flush` until done. A bus fault raises OSError."""
+class Oled(SSD1306_I2C):  # type: ignore[misc]
+    """Draw, `mark` what was touched, and `send` each `packet`. A bus fault raises OSError."""
 
     def __init__(self, bus: "Bus", address: int, panel: str, flip: bool) -> None:
         height = 32 if panel == "ssd1306-32" else 64
@@ -29,12 +29,14 @@ class Oled(SSD1306_I2C):
         self.shown = bytearray(height * 16 + 1)
         self._from = bytearray(8)  # for each page, the columns that may differ from the panel
         self._to = bytearray(8)
-        self._out = bytearray(b"\x80\x00\x80\x00\x80\x00\x40" + bytes(_CHUNK))
+        self._head = bytearray(b"\x80\x00\x80\x00\x80\x00\x40")
+        self._bus = bus
         self._light = b""
         self._blind = True
         self.level = 0
         self.dirty = 0  # one bit a page
         super().__init__(128, height, bus, addr=address)
+        self._view = memoryview(self.buffer)
 
     def poweron(self) -> None:
         """The stock start lights the panel at once, with whatever its RAM holds."""
@@ -71,33 +73,34 @@ class Oled(SSD1306_I2C):
                 self._to[page] = max(end, self._to[page]) if known else end
                 self.dirty |= 1 << page
 
-    def flush(self, pages: int) -> None:
-        """Send one run of changed columns from the first of these pages that is dirty."""
+    def packet(self, pages: int) -> bytes:
+        """The next run of changed columns on the first of these pages that is dirty, if any."""
         page = 0
         while not (pages & self.dirty) >> page & 1:
             page += 1
-        wanted, shown, out, blind = self.buffer, self.shown, self._out, self._blind
+        wanted, shown = self.buffer, self.shown
         row = page * 128 + 1
         at = row + self._from[page]
         end = row + self._to[page]
         stop = min(end, at + _CHUNK)
-        while at < stop and wanted[at] == shown[at] and not blind:
-            at += 1
-        last = stop
-        while last > at and wanted[last - 1] == shown[last - 1] and not blind:
-            last -= 1
-        if last > at:
-            column = at - row + self._first_column
-            out[1] = 0xB0 | page
-            out[3] = column & 15
-            out[5] = 0x10 | column >> 4
-            size = _HEAD
-            for index in range(at, last):
-                out[size] = shown[index] = wanted[index]
-                size += 1
-            self.i2c_device.write(out, end=size)
         self._from[page] = stop - row
         if stop == end:
             self.dirty &= ~(1 << page)
-            if not self.dirty:
-                self._blind = False
+        if not self._blind:
+            while at < stop and wanted[at] == shown[at]:
+                at += 1
+            while at < stop and wanted[stop - 1] == shown[stop - 1]:
+                stop -= 1
+        if at == stop:
+            return b""
+        head, column = self._head, at - row + self._first_column
+        head[1], head[3], head[5] = 0xB0 | page, column & 15, 0x10 | column >> 4
+        return b"" + head + self._view[at:stop]
+
+    def send(self, packet: bytes) -> None:
+        if packet:
+            self._bus.writeto(self.addr, packet)
+            at = (packet[1] & 7) * 128 + (packet[5] & 15) * 16 + packet[3] + 1 - self._first_column
+            self.shown[at : at + len(packet) - _HEAD] = memoryview(packet)[_HEAD:]
+        if not self.dirty:
+            self._blind = False

@@ -30,7 +30,7 @@ def _bcd(byte: int, limit: int) -> int:
     return value
 
 
-class Rtc(DS3231):
+class Rtc(DS3231):  # type: ignore[misc]
     """Counts are seconds from 2000-01-01 in days of 86400. A bus fault raises OSError."""
 
     def __init__(self, bus: "Bus") -> None:

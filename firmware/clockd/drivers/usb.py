@@ -22,7 +22,7 @@ class ConsolePort:
         self._out = select.poll()
         self._out.register(sys.stdout, select.POLLOUT)
         # The text streams would translate line ends.
-        self._read: Any = sys.stdin.buffer.readinto  # type: ignore[attr-defined]
+        self._read: Any = sys.stdin.buffer.readinto  # type: ignore[union-attr]
         self._write: Any = sys.stdout.buffer.write
         self._byte = bytearray(1)
         self._stalled_ms: int | None = None

@@ -4,7 +4,10 @@ from clockd.face import digits
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from framebuf import FrameBuffer
+
     from clockd.drivers.oled import Oled
+    from clockd.tasks import Steps
 
 
 class Canvas:
@@ -13,13 +16,19 @@ class Canvas:
         self.tall: bool = oled.height == 64
         self._height = 36 if self.tall else 21
         self.digit_pages = 0b111110 if self.tall else 0b1110
-        self._glyphs = digits.glyphs(self._height)
+        self._glyphs: list[FrameBuffer] = []
         self.clear(0, False)
+
+    def make_glyphs(self) -> "Steps[None]":
+        for digit in range(10):
+            yield 20_000
+            self._glyphs.append(digits.glyph(digit, self._height))
 
     def clear(self, shift: int, with_digits: bool) -> None:
         """Eighteen shifts move everything further than a colon or a letter's stroke is thick."""
         oled = self._oled
         self._x = shift % 6
+        self._text_x = self._x * 7 // 5
         self._text_y = shift // 6 & 1
         self._digit_y = 9 + shift // 6 % 3
         self._lines = [""] * 8
@@ -46,16 +55,27 @@ class Canvas:
         oled = self._oled
         oled.fill_rect(0, page * 8, 128, 8, 0)
         # Capitals leave the font's eighth row empty, which is the room to shift down into.
-        oled.text(text, self._x, page * 8 + self._text_y, 1)
-        oled.mark(1 << page, self._x + first * 8, min(128, self._x + last * 8))
+        y = page * 8 + self._text_y
+        oled.text(text, self._text_x, y, 1)
+        if "~" in text:  # stands for a plus-minus sign, which the font lacks
+            x = self._text_x + text.index("~") * 8
+            oled.fill_rect(x, y, 8, 7, 0)
+            oled.fill_rect(x + 3, y, 2, 5, 1)
+            oled.fill_rect(x + 1, y + 2, 6, 1, 1)
+            oled.fill_rect(x + 1, y + 6, 6, 1, 1)
+        oled.mark(1 << page, self._text_x + first * 8, self._text_x + last * 8)
+
+    def dashes(self) -> None:
+        """In place of the digits, so that a fault shows from across the dome."""
+        for x in digits.COLUMNS:
+            self._oled.fill_rect(self._x + x + 2, 2 * self._digit_y + 6, 12, 4, 1)
 
     def time(self, second: int) -> None:
-        """Six digits, or with a negative second, dashes."""
         leap = second == 86400
         second -= leap
         value = second // 3600 * 10_000 + second // 60 % 60 * 100 + second % 60 + leap
         for cell in (5, 4, 3, 2, 1, 0):
-            digit = digits.DASH if second < 0 else value % 10
+            digit = value % 10
             value //= 10
             if digit != self._cells[cell]:
                 self._cells[cell] = digit

@@ -1,6 +1,6 @@
 """Keeps the panel showing the current page.
 
-The next second's digits are drawn ahead and held back, so that on the tick only their transfer
+The next second's digits are drawn ahead and packed, so that on the tick only their transfer
 remains.
 """
 
@@ -40,7 +40,9 @@ class Face:
         self.mean = False
         self.second = 0  # the sidereal second that the face follows
         self._clocked = ""  # which seconds the digits turn on: "utc", "sidereal" or none
-        self._held = self._digit_pages = 0
+        self._held = 0  # pages whose changes belong to the next second
+        self._packets: list[bytes] = []
+        self._released = False
         self._turned = self._stale = True
         self._level = self._awake_s = self._revision = 0
 
@@ -63,6 +65,7 @@ class Face:
         if self.oled:
             self._bus.answers(self.oled.addr, b"\x00\xae")
         self.oled = None
+        self._packets.clear()
         self._reset_pin.value(0)  # where it is wired, this works even if the bus does not
 
     def press(self) -> None:
@@ -73,16 +76,23 @@ class Face:
 
     def tick(self, kind: str) -> None:
         if kind == self._clocked:
-            self._held = 0
-            self._turned = True
+            self._held, self._turned = 0, True
+            if self._revision == self._time.revision:
+                self._released = True
+                self.flush()
 
     def flush(self) -> bool:
         """Send one short transfer, digits first. True if there was anything to send."""
         oled = self.oled
-        if oled is None or not oled.dirty & ~self._held:
+        if oled is None:
             return False
         try:
-            oled.flush(oled.dirty & ~self._held & self._digit_pages or ~self._held)
+            if self._released and self._packets:
+                oled.send(self._packets.pop(0))
+            elif oled.dirty & ~self._held:
+                oled.send(oled.packet(~self._held))
+            else:
+                return False
         except OSError:
             self._lose()
         return True
@@ -99,7 +109,7 @@ class Face:
             sleep_us(100)
             for address in (0x3C, 0x3D):
                 if self._bus.answers(address):
-                    yield _REDRAW_US
+                    yield None
                     try:
                         oled = self.oled = Oled(
                             self._bus, address, values["panel"], values["flip"] == "on"
@@ -117,7 +127,7 @@ class Face:
     def _show(self, oled: Oled) -> "Steps[None]":
         time = self._time
         canvas = Canvas(oled)
-        self._digit_pages = canvas.digit_pages
+        yield from canvas.make_glyphs()
         shift = written_s = -1
         seconds = 0
         self._stale = True
@@ -134,13 +144,8 @@ class Face:
                 yield None
                 self._level = light.level(time)
                 self._light(oled)
-            elif self._turned and not oled.dirty & self._digit_pages:
-                yield None
-                canvas.time(self._value(0))  # changes nothing, unless the time was stepped
-                if not oled.dirty & self._digit_pages:
-                    self._turned = False
-                    canvas.time(self._value(1))
-                    self._held = self._digit_pages
+            elif self._turned and not (oled.dirty & canvas.digit_pages or self._packets):
+                yield from self._draw_ahead(oled, canvas)
             elif written_s != time.second:
                 yield None
                 written_s = time.second
@@ -155,6 +160,24 @@ class Face:
                 yield IDLE
                 continue
             yield BRIEF_US
+
+    def _draw_ahead(self, oled: Oled, canvas: Canvas) -> "Steps[None]":
+        yield None
+        if self._revision != self._time.revision:
+            return
+        canvas.time(self._value(0))  # changes nothing, unless the loop was held up
+        if oled.dirty & canvas.digit_pages:
+            return
+        self._turned = self._released = False
+        self._held = canvas.digit_pages
+        canvas.time(self._value(1))
+        while True:
+            yield BRIEF_US
+            if not oled.dirty & self._held:
+                return
+            packet = oled.packet(self._held)
+            if packet:
+                self._packets.append(packet)
 
     def _light(self, oled: Oled) -> None:
         if self.oled is oled:
@@ -171,16 +194,17 @@ class Face:
             with_digits = canvas.tall or page == "last"
         canvas.clear(shift, with_digits)
         self._held, self._clocked = 0, ""
+        self._packets.clear()
         if with_digits and not time.problem:
             self._clocked = "utc" if page == "utc" else "sidereal"
         self._turned = bool(self._clocked)
-        if with_digits:
+        if self._clocked:
             canvas.time(self._value(0))
+        elif with_digits:
+            canvas.dashes()
 
     def _value(self, ahead_s: int) -> int:
         time = self._time
-        if time.problem:
-            return -1
         if self._clocked == "utc":
             return time.leaps.utc(time.clock.tai_s + ahead_s)[1]
         if self.page == "target" and time.values["target_ra"] is not None:

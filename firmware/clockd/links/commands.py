@@ -104,7 +104,8 @@ class Commands:
         oled = self._daemon.face.oled
         if oled is None:
             raise OSError("no display answers")
-        return {"level": oled.level, "pixels": b2a_base64(oled.shown[1:]).decode().strip()}
+        pixels = b2a_base64(bytes(oled.shown)[1:]).decode().strip()
+        return {"level": oled.level, "pixels": pixels}
 
     def do_get(self, _: object) -> "Steps[Any]":
         settings = self._daemon.settings

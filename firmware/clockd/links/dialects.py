@@ -2,22 +2,29 @@
 
 from collections import namedtuple
 
+from clockd.text import parse_fixed
+
 # motion:     the command that tells whether the mount is moving
 # zone_min:   the finest UTC offset that it takes; one that does not fit is sent as zero
-# arcsec:     takes the site to the arcsecond
-# date_ends:  how many "#" follow :SC
+# date_ends:  how many "#" to wait for after :SC. A 10Micron sends two, or none after a :U2#
 # fraction:   decimal places of :SL
-# precise:    the suffix that makes :Gg and :Gt give arcseconds
-Dialect = namedtuple("Dialect", "motion zone_min arcsec date_ends fraction precise")
+Dialect = namedtuple("Dialect", "motion zone_min date_ends fraction quirks")
+
+ARCSEC = 1  # takes the site to the arcsecond
+PRECISE = 2  # gives it back so only to :GgH and :GtH
+SIGNED = 4  # wants a signed longitude
+GAP = 8  # wants a space after the command's letters
+UTC_DATE = 16  # takes the UTC date, not the local one
+UT1 = 32  # takes the time as UT1
 
 DIALECTS = {
-    "meade": Dialect("\x06", 6, False, 2, 0, ""),
-    "autostar2": Dialect("\x06", 6, False, 2, 0, ""),
-    "onstep": Dialect(":GU#", 15, True, 0, 3, "H"),
-    "onstepx": Dialect(":GU#", 15, True, 0, 3, "H"),
-    "astro-physics": Dialect(":GOS#", 1, True, 2, 0, ""),
-    "gemini": Dialect(":Gv#", 60, False, 2, 0, ""),
-    "10micron": Dialect(":Gstat#", 6, True, 2, 2, ""),
+    "meade": Dialect("\x06", 6, 2, 0, 0),
+    "autostar2": Dialect("\x06", 6, 2, 0, UTC_DATE),
+    "onstep": Dialect(":GU#", 15, 0, 3, ARCSEC | PRECISE),
+    "onstepx": Dialect(":GU#", 15, 0, 3, ARCSEC | PRECISE | UT1),
+    "astro-physics": Dialect(":GOS#", 1, 2, 0, ARCSEC | GAP),
+    "gemini": Dialect(":Gv#", 60, 2, 0, 0),
+    "10micron": Dialect(":Gstat#", 1, 0, 2, ARCSEC | SIGNED),
 }
 
 
@@ -35,3 +42,16 @@ def is_still(command: str, reply: str) -> bool:
 def numbers(reply: str) -> list[str]:
     """The unsigned numbers in a reply, whatever separates them."""
     return "".join(c if c in "0123456789." else " " for c in reply).split()
+
+
+def sexagesimal_ms(reply: str) -> tuple[int, int]:
+    """Hours or degrees with their minutes and seconds, in thousandths of a second; and its step."""
+    parts = numbers(reply)
+    if not 2 <= len(parts) <= 3:
+        raise OSError("unreadable reply %r" % reply)
+    total_ms, unit = 0, 216_000
+    for part in parts:
+        unit //= 60
+        total_ms += parse_fixed(part, 3) * unit
+    places = len((parts[-1] + ".").split(".")[1])
+    return -total_ms if reply[0] == "-" else total_ms, max(1, unit * 1000 // int(10**places))

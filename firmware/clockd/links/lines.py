@@ -39,9 +39,9 @@ class Lines:
         self._line, self._fault = bytearray(), ""
         words = line.decode().split()
         tag = words.pop(0)[:12] + " " if words and words[0][0] == "@" else ""
-        if words and words[-1][0] == "*":
-            if words.pop() != "*%d" % crc32(line[: line.rindex(b"*")]):
-                fault = fault or "the checksum is wrong"
+        checksum = words.pop() if words and words[-1][0] == "*" else ""
+        if checksum and checksum != "*%d" % crc32(line[: line.rindex(b"*")]):
+            fault = fault or "the checksum is wrong"
         return tag, words, fault or ("" if words else "the line has no command")
 
 

@@ -6,10 +6,10 @@ A conversation is a generator. It yields the text to send, or nothing while it w
 from time import ticks_diff
 
 from clockd.civil import day_of
-from clockd.links import meade
-from clockd.links.dialects import DIALECTS, is_still, numbers
+from clockd.links import dialects, meade
+from clockd.links.dialects import is_still, numbers, sexagesimal_ms
 from clockd.links.link import Link
-from clockd.text import hms, parse_fixed
+from clockd.text import hms
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -20,19 +20,6 @@ if TYPE_CHECKING:
 
     _T = TypeVar("_T")
     Talk: TypeAlias = Generator[str, None, _T]
-
-
-def _sexagesimal_ms(reply: str) -> tuple[int, int]:
-    """Hours or degrees with their minutes and seconds, in thousandths of a second; and its step."""
-    parts = numbers(reply)
-    if not 2 <= len(parts) <= 3:
-        raise OSError("unreadable reply %r" % reply)
-    total_ms, unit = 0, 216_000
-    for part in parts:
-        unit //= 60
-        total_ms += parse_fixed(part, 3) * unit
-    places = len((parts[-1] + ".").split(".")[1])
-    return -total_ms if reply[0] == "-" else total_ms, max(1, unit * 1000 // int(10**places))
 
 
 def _wrapped(value: int, period: int) -> int:
@@ -117,7 +104,7 @@ class Feed(Link):
     def _compare(self) -> "Talk[None]":
         time = self.time
         asked = time.now()
-        mount_ms, step_ms = _sexagesimal_ms((yield from self._ask(":GS#")))
+        mount_ms, step_ms = sexagesimal_ms((yield from self._ask(":GS#")))
         heard = time.now()
         self.state, self.fast_ms = "ok", None
         if time.known:
@@ -128,53 +115,57 @@ class Feed(Link):
             self.fast_ms = _wrapped(fast_ms, 86_400_000)
             self.within_ms = (step_ms + taken_ms) // 2 + 2
 
+    def _require_still(self, command: str) -> "Talk[None]":
+        reply = yield from self._ask(command, command not in ("\x06", ":Gv#"))
+        still = is_still(command, reply)
+        if still and command == "\x06":
+            reply = yield from self._ask(":D#")  # a bar while it slews
+            still = not reply.strip()
+        if not still:
+            raise OSError("the mount is tracking or slewing (it said %r)" % reply)
+
     def _sync(self, force: bool) -> "Talk[dict[str, Any]]":
         time, values = self.time, self.time.values
-        name, longitude, latitude = values["mount"], values["longitude"], values["latitude"]
         if time.problem:
             raise OSError("the clock's own time is not trusted: " + time.problem)
-        if name == "none" or latitude is None:
+        if values["mount"] == "none" or values["latitude"] is None:
             raise OSError("set mount and latitude first")
-        dialect = DIALECTS[name]
+        dialect = dialects.DIALECTS[values["mount"]]
         zone_min = time.offset_min()
-        if zone_min % dialect.zone_min or zone_min > 825:
+        if zone_min % dialect.zone_min or zone_min > 825:  # OnStep stops at 13:45
             zone_min = 0
         # A midnight between the date and the time would leave the mount a day out.
-        date_zone_min = 0 if name == "autostar2" else zone_min
         while not all(3 < time.local(time.clock.tai_s, z)[1] < 86375 for z in (0, zone_min)):
             yield ""
         yield from self._pause(100)
         if not force:
-            command = dialect.motion
-            reply = yield from self._ask(command, command not in ("\x06", ":Gv#"))
-            still = is_still(command, reply)
-            if still and command == "\x06":
-                still = not (yield from self._ask(":D#")).strip()  # a bar while it slews
-            if not still:
-                raise OSError("the mount is tracking or slewing (it said %r)" % reply)
-        gap = " " if name == "astro-physics" else ""
-        zone = meade.offset(zone_min, dialect.zone_min == 6)
-        if gap and len(zone) > 3:
-            zone += ":00"
-        day = time.local(time.clock.tai_s, date_zone_min)[0]
+            yield from self._require_still(dialect.motion)
         try:
-            yield from self._set(":SG%s%s#" % (gap, zone))
-            west = meade.angle(-longitude, 3, dialect.arcsec, name == "10micron")
-            yield from self._set(":Sg%s%s#" % (gap, west))
-            yield from self._set(":St%s%s#" % (gap, meade.angle(latitude, 2, dialect.arcsec)))
-            # In its :U2# mode a 10Micron sends the digit alone, so its texts are not waited for.
-            ends = 0 if name == "10micron" else dialect.date_ends
-            date = ":SC%s%s#" % (gap, meade.date(day))
-            if name != "autostar2":
-                yield from self._set(date, ends)
-                yield from self._pause(500)
-            yield from self._set_time(gap, zone_min, dialect.fraction, name == "onstepx")
-            if name == "autostar2":  # its date is UTC's, which a new local time may have moved
-                yield from self._set(date, ends)
-            yield from self._read_back(dialect.precise, zone_min, date_zone_min)
+            yield from self._write(dialect, zone_min)
+            yield from self._read_back(dialect.quirks, zone_min)
         except OSError as error:
             raise OSError("%s; its time and site may be half set" % error)
         return {"fast_ms": self.fast_ms, "within_ms": self.within_ms, "utc_offset_min": zone_min}
+
+    def _write(self, dialect: dialects.Dialect, zone_min: int) -> "Talk[None]":
+        time, values, quirks = self.time, self.time.values, dialect.quirks
+        gap = " " if quirks & dialects.GAP else ""
+        arcsec, utc_date = bool(quirks & dialects.ARCSEC), quirks & dialects.UTC_DATE
+        zone = meade.offset(zone_min, dialect.zone_min == 6)
+        if dialect.zone_min == 1:
+            zone = (zone + ":00:00")[:9]
+        yield from self._set(":SG%s%s#" % (gap, zone))
+        west = meade.angle(-values["longitude"], 3, arcsec, bool(quirks & dialects.SIGNED))
+        yield from self._set(":Sg%s%s#" % (gap, west))
+        yield from self._set(":St%s%s#" % (gap, meade.angle(values["latitude"], 2, arcsec)))
+        day = time.local(time.clock.tai_s, 0 if utc_date else zone_min)[0]
+        date = ":SC%s%s#" % (gap, meade.date(day))
+        if not utc_date:
+            yield from self._set(date, dialect.date_ends)
+            yield from self._pause(500)
+        yield from self._set_time(gap, zone_min, dialect.fraction, bool(quirks & dialects.UT1))
+        if utc_date:  # last, because a new local time may have moved it
+            yield from self._set(date, dialect.date_ends)
 
     def _set_time(self, gap: str, zone_min: int, places: int, as_ut1: bool) -> "Talk[None]":
         time = self.time
@@ -196,22 +187,23 @@ class Feed(Link):
         if (yield from self._hear(command, 0))[:1] != "1":
             raise OSError("the mount refused " + command)
 
-    def _read_back(self, precise: str, zone_min: int, date_zone_min: int) -> "Talk[None]":
+    def _read_back(self, quirks: int, zone_min: int) -> "Talk[None]":
         time, values = self.time, self.time.values
         for command, ndeg in ((":Gg", -values["longitude"]), (":Gt", values["latitude"])):
-            reply = yield from self._ask(command + precise + "#")
-            off_mas = _sexagesimal_ms(reply)[0] - ndeg * 36 // 10_000
+            reply = yield from self._ask(command + ("H#" if quirks & dialects.PRECISE else "#"))
+            off_mas = sexagesimal_ms(reply)[0] - ndeg * 36 // 10_000
             if abs(_wrapped(off_mas, 1_296_000_000)) > 61_000:
                 raise OSError("%s# reads back as %s" % (command, reply))
         reply = yield from self._ask(":GC#")
         date = [int(part) for part in numbers(reply)]
         if len(date) == 3 and date[0] < 100:
             date = [2000 + date[2], date[0], date[1]]
-        days = [time.local(time.clock.tai_s, zone)[0] for zone in (zone_min, date_zone_min)]
+        zones = (zone_min, 0) if quirks & dialects.UTC_DATE else (zone_min,)
+        days = [time.local(time.clock.tai_s, zone)[0] for zone in zones]
         if len(date) != 3 or day_of(*date) not in days:
             raise OSError(":GC# reads back as " + reply)
         reply = yield from self._ask(":GL#")
-        mount_ms, step_ms = _sexagesimal_ms(reply)
+        mount_ms, step_ms = sexagesimal_ms(reply)
         off_ms = mount_ms - time.local(time.clock.tai_s, zone_min)[1] * 1000
         if abs(_wrapped(off_ms, 86_400_000)) > step_ms + 3000:
             raise OSError(":GL# reads back as " + reply)

@@ -12,8 +12,8 @@ class Clock:
         self.step(0, ticks_us())
 
     def step(self, tai_us: int, ticks: int) -> None:
-        self.tai_s, us = divmod(tai_us, 1_000_000)
-        self._start_ticks = ticks_add(ticks, -us)
+        self.tai_s = tai_us // 1_000_000
+        self._start_ticks = ticks_add(ticks, -(tai_us % 1_000_000))
         self.end_ticks = ticks_add(self._start_ticks, 1_000_000)
         self._gain_q20 = self._next_gain_us = 0
 

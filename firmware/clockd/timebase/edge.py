@@ -62,10 +62,10 @@ class Edge:
             elif self._changed(rtc):
                 width_us = ticks_diff(ticks_us(), self._old_ticks)
                 self._second = -1
-                if width_us < 50_000:
-                    self._settle(self._old_ticks, width_us)
-                    self.count_s = rtc.read_count_s()
-                    self.locked = True
+                self._settle(self._old_ticks, width_us)
+                self.count_s = rtc.read_count_s()
+                # Under half a second, the window holds only one of the square wave's edges.
+                self.locked = width_us < (400_000 if self.wired else 50_000)
         except (OSError, ValueError):
             self.rtc = None  # the keeper finds out why
             self.search()

@@ -33,6 +33,7 @@ class Keeper:
         self.celsius: int | None = None
         self.setting = False  # the chip is being written, so it disagrees with the model
         self.step_allowed = False
+        self.dated = False  # the clock is within a second, so the astronomy can begin
         self._coast_s = self._behind_us = 0
 
     def base_s(self) -> int:
@@ -49,6 +50,7 @@ class Keeper:
     def check(self) -> None:
         """Once a second, and when the edge has just been found."""
         fault = "starting" if self.setting else self._inspect()
+        self.dated = fault is None
         if fault is None and self.edge.locked:
             self.steer()
         elif fault in (None, "starting", "rtc_missing", "bus_stuck", "rtc_invalid"):
@@ -99,6 +101,8 @@ class Keeper:
         if model.set_s < 0 or rtc.tag() != model.tag() or count_s < model.bound_s:
             return "time_unset"
         model.age(count_s, self.celsius)
+        if self.fault and abs(count_s + self.base_s() - self.clock.tai_s) > 1:
+            self.clock.step((count_s + self.base_s()) * 1_000_000, before_ticks)
         return None
 
     def steer(self) -> None:

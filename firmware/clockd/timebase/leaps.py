@@ -29,7 +29,7 @@ class Leaps:
 
     def utc(self, tai_s: int) -> tuple[int, int]:
         """The day and its second, which is 86400 during a leap second."""
-        day, second = divmod(tai_s, 86400)
+        day, second = tai_s // 86400, tai_s % 86400  # divmod would return big integers
         if second < self.offset_s(day):
             day -= 1
             second += 86400

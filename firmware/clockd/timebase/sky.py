@@ -49,13 +49,14 @@ class Sky:
         self.follow()
 
     def steps(self) -> "Steps[None]":
+        keeper = self._keeper
         while True:
-            if self._keeper.fault or self.longitude_ndeg is None:
+            if (keeper.fault and not keeper.dated) or self.longitude_ndeg is None:
                 self.ready = False
                 yield IDLE
             elif self.stale or not self.ready:
                 self.stale = False
-                start_tai_s = self._clock.tai_s
+                start_tai_s = self._clock.tai_s - 5
                 start = yield from self._anchor(start_tai_s)
                 hour = yield from self._hour(start_tai_s, start)
                 if not self.stale:

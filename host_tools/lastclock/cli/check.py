@@ -65,11 +65,11 @@ def verification_words(result: almanac.Verification) -> str:
     ]
     if result.errata:
         lines.append(
-            f"{result.errata} cells are known misreads of the scan, and were compared with ERFA instead."
+            f"{result.errata} cells are known misreads of the scan, compared with ERFA instead."
         )
     lines += [
-        f"  line {cell.line}: {cell.date} {cell.column} {cell.table} differs by {cell.error_ms:+.3f} ms"
-        for cell in result.failures[:20]
+        f"  line {c.line}: {c.date} {c.column} {c.table} differs by {c.error_ms:+.3f} ms"
+        for c in result.failures[:20]
     ]
     if result.failed > 20:
         lines.append(f"  and {result.failed - 20} more; --json lists them all")

@@ -90,7 +90,7 @@ def monitor(
                 if seen == count:
                     break
             elif transport.monotonic_s() > heard_s + _SILENCE_S:
-                silence = f"nothing on {port} for {_SILENCE_S} s; check `feed`, the wires and `lastclock doctor`"
+                silence = f"nothing on {port} for {_SILENCE_S} s; check `feed` and the wires"
                 if count:
                     raise LinkError(silence)
                 click.echo(f"Warning: {silence}", err=True)

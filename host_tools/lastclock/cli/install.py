@@ -72,7 +72,8 @@ def _flash(
 
 def _flashed_words(done: Flashed) -> str:
     state = "is running" if done.running else "will run at the next start"
-    return f"Firmware {done.firmware} for {done.board} {state} on {done.port} ({done.files_written} files written)."
+    written = f"Files written: {done.files_written}."
+    return f"Firmware {done.firmware} for {done.board} {state} on {done.port}. {written}"
 
 
 @click.command()

@@ -179,7 +179,7 @@ class Flasher:
                 )
             if found.chip and board.firmware["wifi"] and not (found.wifi or self._reinstall):
                 raise InputError(
-                    f"that board's MicroPython has no Wi-Fi; if it is a {board.title}, add --reinstall"
+                    f"its MicroPython has no Wi-Fi; if it is a {board.title}, add --reinstall"
                 )
         except InputError:
             prompt.leave()

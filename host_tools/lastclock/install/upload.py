@@ -104,7 +104,7 @@ class Prompt:
             raise DeviceError(f"the board refused the upload: {cause}") from error
         except (TransportError, *PORT_ERRORS) as error:
             raise LinkError(
-                f"lost the board on {self._port}; its firmware is whole, so plug it in and flash again"
+                f"lost the board on {self._port}; its firmware is whole, so flash again"
             ) from error
 
     def _run(self, code: str) -> str:
@@ -117,7 +117,8 @@ class Prompt:
     def runtime(self) -> Runtime:
         platform, machine, version, mpy, wifi = self._value(
             "(sys.platform, getattr(sys.implementation, '_machine', ''),"
-            " sys.implementation.version[:2], getattr(sys.implementation, '_mpy', 0), has('network'))"
+            " sys.implementation.version[:2], getattr(sys.implementation, '_mpy', 0),"
+            " has('network'))"
         )
         chip = machine.rpartition(" with ")[2].lower().removesuffix("-riscv").replace("-", "")
         return Runtime(None if platform in ("linux", "darwin") else chip, version, mpy & 0xFF, wifi)

@@ -44,6 +44,8 @@ class Control:
         if self._wake_on == "console" and (not self._console or b"\n" in data):
             self._attend.set(self.world.timeline.now_us)
         self._console.extend(data)
+        if len(self._console) > 400:  # handed over in pieces, to suit a small heap
+            self._attend.set(self.world.timeline.now_us)
 
     def _on_feed(self, start_us: int, data: bytes) -> None:
         if self.keeps_feed:
@@ -66,7 +68,7 @@ class Control:
                 self._obey()
         else:
             if self._running:
-                console = hexlify(self._console).decode()
+                console = hexlify(bytes(self._console)).decode()
                 self._say({"now_us": timeline.now_us, "console": console, "feed": self._feed})
                 self._console, self._feed, self._running = bytearray(), [], False
             while not self._running:
@@ -110,9 +112,12 @@ class Control:
     def limit_heap(self, free_bytes: int) -> None:
         """Leave the firmware this much, whatever the world itself takes."""
         self._ballast = []
+        while self.free_bytes() > free_bytes:
+            self._ballast.append(bytearray(2048))
+
+    def free_bytes(self) -> int:
         gc.collect()
-        for _ in range((gc.mem_free() - free_bytes) // 4128):
-            self._ballast.append(bytearray(4096))
+        return gc.mem_free()
 
 
 def main() -> None:

@@ -1,4 +1,4 @@
-"""An OLED controller at the level of its commands: SSD1306, SSD1309 or SH1106. Runs on CPython too."""
+"""An SSD1306, SSD1309 or SH1106 at the level of its commands. Runs on CPython too."""
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -67,7 +67,7 @@ class World:
         self.wires.plan_edge()
         if self.timeline.real:
             with _real_open(_RTC_FILE, "w") as file:
-                registers = hexlify(self.rtc.registers).decode()
+                registers = hexlify(bytes(self.rtc.registers)).decode()
                 json.dump([registers, self.rtc.phase_ns, self.timeline.now_us], file)
 
     def _load_rtc(self) -> None:

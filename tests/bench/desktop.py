@@ -1,0 +1,84 @@
+"""Measurements that need no emulator: on the wasm build, in the simulator, and of the host."""
+
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+
+from bench import pico
+from support import interpreters, rig, truth
+
+_SKYFIELD = """
+from skyfield.api import load, wgs84
+print(wgs84.latlon(0, -80.3822).lst_hours_at(load.timescale().utc(2025, 1, 1)) * 3600)
+"""
+_STOCK_SHOW = """
+import sys
+from adafruit_ssd1306 import SSD1306_I2C
+stock = SSD1306_I2C(128, 64, sys.modules['clockd.drivers.bus'].Bus())
+before = world.panel.bytes_heard
+stock.show()
+"""
+
+
+def reading_on_wasm():
+    """Instructions and bytes for one reading: ours, and the float formula's."""
+    setup = pico.FLOAT_FORMULA + pico.OUR_READING
+
+    def cost(call):
+        printed, fuel = interpreters.wasm(setup + pico.TIMED % call)
+        return fuel / 100, float(printed.split()[1])
+
+    empty = cost("pass")[0]
+    return [(fuel - empty, allocated) for fuel, allocated in map(cost, (pico.OURS, pico.FLOATS))]
+
+
+def memory_on_wasm(start=rig.START, **settings):
+    """Bytes allocated in an idle second, and bytes alive, with 32-bit words."""
+    with tempfile.TemporaryDirectory() as scratch, rig.Rig(Path(scratch), start) as donor:
+        donor.ready(dut1="auto", **settings).clock.load_iers()
+        registers = donor.get("world.rtc.catch_up() or list(world.rtc.registers)")
+        folder = next(Path(scratch).glob("lastclock_*")).name
+        code = (rig.ON_MICROPYTHON / "lean_board.py").read_text()
+        code += f"REGISTERS[:] = bytes({registers}); sys.path[:] = ['/{folder}']\n"
+        code += "import gc; gc.collect(); print(gc.mem_alloc())\nimport clockd.boot\n"
+        code += (rig.ON_MICROPYTHON / "allocation.py").read_text()
+        before, idle, after = map(float, interpreters.wasm(code, scratch)[0].split())
+    return idle, after - before
+
+
+def in_the_simulator():
+    """Worst digit lateness in a busy hour, display bytes a second, the stock's, and boot time."""
+    with tempfile.TemporaryDirectory() as scratch, rig.Rig(Path(scratch)) as clock:
+        clock.ready(feed="nmea")
+        heard = clock.get("world.panel.bytes_heard")
+        for _ in range(3600):
+            clock.type(b"status\n" * 5)
+        at_us, shown = np.array(clock.seen(), dtype=np.int64).T
+        late_ms = abs(truth.wrapped(clock.true_last_s(at_us) - shown)).max() * 1e3
+        bytes_a_second = (clock.get("world.panel.bytes_heard") - heard) / 3600
+        boots_s = []
+        for _ in range(20):
+            on_us = clock.now_us + 1_047_000
+            clock.power_cycle(1.047)
+            boots_s.append((next(at for at, s in clock.seen() if s is not None) - on_us) / 1e6)
+        clock.do(_STOCK_SHOW)
+        return late_ms, bytes_a_second, clock.get("world.panel.bytes_heard - before"), max(boots_s)
+
+
+def process_times_s():
+    """`lastclock lst` and a Skyfield script, in turns; and how far their answers differ."""
+    ours = [Path(sys.executable).with_name("lastclock"), "lst", "2025-01-01", "--json"]
+    commands = ([*ours, "--longitude", "-80.3822"], [sys.executable, "-c", _SKYFIELD])
+    times, answers = ([], []), [None, None]
+    for _ in range(15):
+        for which, command in enumerate(commands):
+            start = time.perf_counter()
+            answers[which] = json.loads(subprocess.check_output(command))
+            times[which].append(time.perf_counter() - start)
+    return median(times[0]), median(times[1]), abs(answers[0]["last_s"] - answers[1])

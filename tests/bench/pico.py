@@ -1,0 +1,154 @@
+"""Measurements on the emulated Pico."""
+
+import random
+import tempfile
+from pathlib import Path
+
+import numpy as np
+
+from lastclock import iers
+from support import emulator, rig, truth
+
+# What a single-precision clock would do: the USNO's two-term formula, with the day split off.
+FLOAT_FORMULA = """
+from math import sin, cos, radians
+def float_last(day, second, longitude):
+    d0 = day - 0.5
+    hours = second / 3600
+    d = d0 + hours / 24
+    t = d / 36525
+    gmst = (6.697375 + 0.065709824279 * d0 + 1.0027379 * hours + 0.0000258 * t * t) % 24
+    node = radians(125.04 - 0.052954 * d)
+    sun = radians(280.47 + 0.98565 * d)
+    obliquity = radians(23.4393 - 0.0000004 * d)
+    eqeq = (-0.000319 * sin(node) - 0.000024 * sin(2 * sun)) * cos(obliquity)
+    return (gmst + eqeq + longitude / 15) % 24 * 3600
+"""
+OUR_READING = """
+from clockd.astro.line import Line
+from clockd.timebase.clock import Clock
+from clockd.timebase.sky import Sky
+class Keeper:
+    clock = Clock()
+Keeper.clock.step(0, 0)
+sky = Sky(Keeper, None)
+sky.since_s = 3000
+line = Line(123_456_789_000, 123_456_789_000 + 3_609_856_473_000)
+"""
+OURS, FLOATS = "sky.read(line, 654_321)", "float_last(9871, 10_800 + i, -80.3822)"
+TIMED = """
+import gc, time
+def timed():
+    gc.collect()
+    used, start = gc.mem_alloc(), time.ticks_us()
+    for i in range(100):
+        %s
+    return time.ticks_diff(time.ticks_us(), start) / 100, (gc.mem_alloc() - used) / 100
+print(*timed())
+"""
+_WITH_NTP = """
+import gc, sys
+sys.modules['network'] = sys.modules['socket'] = sys  # a Pico has no radio; the code still loads
+import clockd.timebase.ntp
+gc.collect()
+print(gc.mem_alloc())
+"""
+
+
+def _pico(image, **settings):
+    with tempfile.TemporaryDirectory() as scratch:
+        return emulator.already_set(image, Path(scratch), dut1="auto", **settings)
+
+
+def _dut1_us(at_us):
+    return round(iers.load().dut1_s(*divmod(at_us, truth.DAY_US)) * 1e6)
+
+
+def _digit_starts(pico):
+    times = [at_us for at_us, page in pico.transfers if 1 <= page <= 5]
+    return np.array([b for a, b in zip([0, *times], times, strict=False) if b - a > 300_000])
+
+
+def _busy_console(pico, seconds, each_step=lambda: None):
+    end_us = pico.now_us + seconds * 1e6
+    pico.console += b"\n"
+    while pico.now_us < end_us:
+        if pico.console.endswith(b"\n"):
+            pico.console.clear()
+            pico.send("console", b"status\n")
+        pico.run(0.002)
+        each_step()
+
+
+def boot_and_heap(image):
+    """Seconds to the first LAST, with the RTC's edge just missed; and bytes in use."""
+    pico = _pico(image, feed="mount", gps="on", pulse="on")
+    start_us = pico.now_us
+    while not pico.panel.bytes_heard > 10:  # the RTC has been read once by now
+        pico.run(0.005)
+    pico.rtc.adjust(phase_ns=50_000_000)
+    while not (pico.panel.level() and any(pico.panel.visible()[5 * 128 : 6 * 128])):
+        pico.run(0.01)  # until the foot of the large digits is lit
+    boot_s = (pico.now_us - start_us) / 1e6
+    pico.run(2)
+    pico.send("console", b"repl\n")
+    pico.run(1)
+    heap = int(pico.at_prompt(_WITH_NTP))
+    pico.at_prompt(FLOAT_FORMULA + OUR_READING)
+    empty_us = float(pico.at_prompt(TIMED % "pass").split()[0])
+    reading = {}
+    for name, call in (("ours", OURS), ("floats", FLOATS)):
+        us, allocated = map(float, pico.at_prompt(TIMED % call).split())
+        reading[name] = (us - empty_us, allocated)
+    days = range(100, 36525, 731)
+    floats_s = pico.at_prompt(f"for d in {days!r}: print('%.3f' % float_last(d, 43210, 0))").split()
+    exact_s = truth.last_s(np.array(days) * truth.DAY_US + 43210 * 10**6)
+    float_error_s = abs(truth.wrapped(np.array(floats_s, float) - exact_s)).max()
+    return boot_s, heap, reading, float_error_s
+
+
+def latencies_ms(image, seconds=9):
+    """Worst lateness of the digit and of NMEA, while the two kinds of second pass each other."""
+    middle_us = truth.us_of(rig.START) // 10**6 * 10**6 + (8 + 3 + seconds // 2) * 10**6
+    dut1_us = _dut1_us(middle_us)
+    longitude = -80 - float(truth.last_s(middle_us + dut1_us, -80) % 1) / 240
+    pico = _pico(image, feed="nmea", longitude=longitude)
+    pico.run(3)
+    pico.transfers.clear()
+    pico.feed.clear()
+    _busy_console(pico, seconds)
+    phase_s = truth.last_s(_digit_starts(pico) + dut1_us, longitude)
+    times = [at_us for at_us, _ in pico.feed]
+    bursts = np.array([b for a, b in zip([0, *times], times, strict=False) if b - a > 300_000])
+    return ((phase_s + 0.5) % 1 - 0.5) * 1e3, ((bursts + 500_000) % 10**6 - 500_000) / 1e3
+
+
+def lx200_delays_ms(image, seconds=5):
+    """From the end of each poll to the first byte of its reply, with the console busy too."""
+    pico = _pico(image, feed="lx200")
+    pico.run(3)
+    chance = random.Random(1)
+    delays, asked_us, next_us = [], None, 0
+
+    def poll():
+        nonlocal asked_us, next_us
+        if asked_us and pico.feed:
+            delays.append((pico.feed[0][0] - asked_us) / 1e3)
+            # The reply and the next poll take 13.6 ms on the wire at 9600 baud.
+            asked_us, next_us = None, pico.feed[0][0] + 13_600 + chance.randrange(30_000)
+        elif not asked_us and pico.now_us >= next_us:
+            pico.feed.clear()
+            pico.send("feed", b":GS#")
+            asked_us = pico.now_us
+
+    _busy_console(pico, seconds, poll)
+    return np.array(delays)
+
+
+def idle_bytes(image, feed):
+    """Allocated in each second, on average, when nothing talks to the clock."""
+    pico = _pico(image, feed=feed)
+    pico.run(3)
+    pico.send("console", b"repl\n")
+    pico.run(1)
+    return float(pico.at_prompt((rig.ON_MICROPYTHON / "allocation.py").read_text(), 40).split()[0])

@@ -1,0 +1,152 @@
+"""Days of running in virtual time, with random faults, and then a year of holdover.
+
+Usage: python -m bench.soak [DAYS [SEED]]
+"""
+
+import random
+import sys
+import tempfile
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from lastclock import iers
+from lastclock.clock import Clock
+from support import truth
+from support.checks import honest
+from support.rig import Rig
+
+HEAP_BYTES = 256 * 1024  # 128 KB on a board: every word and heap block here is twice the size
+_ROUND_S = 300
+
+# What starts it, what ends it, and whether the face may stop meanwhile.
+FAULTS = {
+    "no RTC": ("del world.wires.chips[0x68]", "world.wires.chips[0x68] = world.rtc", True),
+    "no display": (
+        "del world.wires.chips[0x3C]; world.panel.reset()",
+        "world.wires.chips[0x3C] = world.panel",
+        True,
+    ),
+    "held bus": ("world.wires.held_clocks = -1", "world.wires.held_clocks = 0", True),
+    "no SQW": ("world.wires.sqw = 'absent'", "world.wires.sqw = 'wired'", False),
+    "doubled edges": ("world.wires.sqw = 'doubled'", "world.wires.sqw = 'wired'", False),
+    "no sky": ("world.gps.fix = False", "world.gps.fix = True", False),
+    "stale GPS": ("world.gps.hoard_s = 15", "", False),
+    "no network": ("world.radio.in_range = False", "world.radio.in_range = True", False),
+    "noise": ("world.console.arrive(bytes(n * n % 251 for n in range(3000)))", "", False),
+    "unread": (
+        "world.console.host_reads = False; world.console.arrive(b'\\x15status\\n' * 9)",
+        "world.console.host_reads = True",
+        False,
+    ),
+}
+RESTARTS = {
+    "power cut": ("control.cut_power(2_000_000)", "", True),
+    "crash": ("world.wires.failure = KeyError('injected')", "", True),
+    "hang": ("world.wires.hangs = True", "", True),
+}
+
+
+@dataclass
+class Outcome:
+    seconds_shown: int = 0
+    worst_ms: float = 0
+    faults: int = 0
+    live_bytes: list[int] = field(default_factory=list)
+
+
+def _start(rig, **settings):
+    """With the real Earth: the truth's UT1 comes from the IERS file."""
+    data = iers.load()
+    days = np.arange(data.first_day, data.last_day + 1)
+    dut1_us = (np.array(data.ut1_minus_tai_s) + 37) * 1e6
+    rig.true_last_s = lambda at_us: truth.last_s(
+        at_us + np.interp(at_us / truth.DAY_US, days, dut1_us).astype(np.int64), rig.longitude
+    )
+    rig.get(f"control.limit_heap({HEAP_BYTES})")
+    rig.adjust_rtc(native_ppb=1400, ppb_per_degree=20)
+    rig.ready(dut1="auto", **settings).clock.load_iers()
+    rig.run(2)
+    rig.seen()
+
+
+def _judge(rig, outcome, bound_ms, excused_us):
+    """Every time shown is inside the bound, and none is missed outside the excused span."""
+    changes = [(at_us, second) for at_us, second in rig.seen() if second is not None]
+    at_us, shown = np.array(changes, dtype=np.int64).T
+    outside = (at_us < excused_us[0]) | (at_us > excused_us[1])
+    late_ms = truth.wrapped(rig.true_last_s(at_us) - shown) * 1e3
+    assert (np.diff(shown) % 86400 == 1)[outside[1:]].all(), "a second was skipped or repeated"
+    assert rig.now_us - at_us[-1] < 1_100_000, "the face stopped"
+    assert abs(late_ms[outside]).max() <= bound_ms, (abs(late_ms[outside]).max(), bound_ms)
+    assert (-bound_ms <= late_ms).all() and (late_ms < 1100).all(), "a wrong time came back"
+    outcome.seconds_shown += len(shown)
+    outcome.worst_ms = max(outcome.worst_ms, abs(late_ms[outside]).max())
+
+
+def soak(rig, seconds, seed, fault_chance, restart_chance):
+    chance = random.Random(seed)
+    rig.do("world.gps.ublox = True; control.keeps_feed = False")
+    _start(rig, feed="nmea", gps="on", ntp="time.test", wifi_ssid="dome", pulse="on")
+    outcome = Outcome()
+    restarts, bound_ms = 0, rig.clock.status().error_bound_ms
+    for _ in range(seconds // _ROUND_S):
+        day_phase = rig.now_us / truth.DAY_US * 2 * np.pi
+        rig.adjust_rtc(celsius=round(5 + 12 * np.sin(day_phase)))
+        end_us = rig.now_us + _ROUND_S * 10**6
+        rig.run(chance.uniform(5, 100))
+        excused_us = (0, 0)
+        if chance.random() < fault_chance:
+            restart = chance.random() < restart_chance
+            begin, end, stops_face = chance.choice(list((RESTARTS if restart else FAULTS).values()))
+            began_us = rig.now_us
+            rig.do(begin)
+            rig.run(chance.uniform(10, 90))
+            rig.do(end)
+            excused_us = (began_us, rig.now_us + 5 * 10**6) if stops_face else excused_us
+            outcome.faults += 1
+            restarts += restart
+        rig.run((end_us - rig.now_us) / 1e6)
+        status = Clock(rig.transport).status()
+        assert status.valid and rig.get("world.restarts") == restarts, rig.clock.log()
+        _judge(rig, outcome, max(bound_ms, status.error_bound_ms), excused_us)
+        bound_ms = status.error_bound_ms
+        outcome.live_bytes.append(HEAP_BYTES - rig.get("control.free_bytes()"))
+    return outcome
+
+
+def holdover(rig, days):
+    """The error and the bound at the end, after two syncs a week apart and then none."""
+    _start(rig, error_limit=900)
+    rig.power_cycle(7 * 86400)
+    rig.clock.sync(host_error=0)
+    for day in range(0, days, 5):
+        rig.adjust_rtc(celsius=round(12 - 18 * np.cos(day / 365 * 2 * np.pi)))
+        rig.power_cycle(5 * 86400)
+        error_ms = honest(rig)
+    return error_ms, rig.clock.status().error_bound_ms
+
+
+def main(days=7.0, seed=1):
+    with tempfile.TemporaryDirectory() as scratch:
+        with Rig(Path(scratch, "a")) as rig:
+            # Restarts are kept rare, because each one would hide a leak.
+            outcome = soak(rig, round(days * 86400), seed, 0.1, 0.01)
+            restarts, writes = rig.get("world.restarts, world.flash.writes")
+        tenth = len(outcome.live_bytes) // 10
+        early, late = max(outcome.live_bytes[:tenth]), max(outcome.live_bytes)
+        print(f"{days:g} days, seed {seed}: {outcome.seconds_shown:,} seconds shown in order")
+        print(
+            f"{outcome.faults} faults, {restarts} restarts, {writes / days:.1f} flash writes a day"
+        )
+        print(f"worst error on the face {outcome.worst_ms:.2f} ms, always inside the bound")
+        print(f"most live memory (64-bit): {early:,} bytes in the first tenth, {late:,} in all")
+        assert late - early < 4096 and writes / days <= 24
+        with Rig(Path(scratch, "b")) as rig:
+            error_ms, bound_ms = holdover(rig, 365)
+        print(f"a year of holdover: {error_ms / 1e3:+.1f} s off, bound {bound_ms / 1e3:.0f} s")
+
+
+if __name__ == "__main__":
+    main(*(kind(text) for kind, text in zip((float, int), sys.argv[1:], strict=False)))

@@ -1,0 +1,34 @@
+"""Runs the daemon, and prints the bytes allocated in an idle second and those alive."""
+
+import gc
+
+import machine
+
+from clockd.daemon import Daemon
+from clockd.drivers.bus import Bus
+
+
+class Meter:
+    """Stands in for the watchdog, which is fed once a second."""
+
+    def __init__(self):
+        self.watchdog = machine.WDT(timeout=8000)
+        self.used = [0] * 16
+        self.seconds = 0
+
+    def feed(self):
+        self.watchdog.feed()
+        self.used[self.seconds] = gc.mem_alloc()
+        self.seconds += 1
+        if self.seconds == len(self.used):
+            daemon.leave_s = 0
+
+
+meter = Meter()
+daemon = Daemon(Bus())
+gc.collect()
+daemon.run(meter)
+assert daemon.time.problem is None, daemon.time.problem
+steps = [b - a for a, b in zip(meter.used[5:], meter.used[6:]) if b > a]
+gc.collect()
+print(sum(steps) / len(steps), gc.mem_alloc())

@@ -1,0 +1,196 @@
+"""The bundle on an emulated Pico, with the simulator's chip models on its I2C bus."""
+
+import sys
+from pathlib import Path
+
+from littlefs import LittleFS
+from rp2040py.device.bootrom import BOOTROM_B1
+from rp2040py.device.load_flash import load_uf2
+from rp2040py.peripherals.i2c import I2CMode
+from rp2040py.simulator import Simulator
+from rp2040py.usb.cdc import USBCDC
+from rp2040py.utils.logging import ConsoleLogger, LogLevel
+
+from lastclock import boards
+from lastclock.screen import Screen
+from lastclock.sim.process import WORLD
+from support import rig
+
+sys.path.append(str(WORLD))
+from ds3231 import Ds3231
+from panel import Panel
+
+IMAGE_VARIABLE = "LASTCLOCK_PICO_UF2"
+PINS = boards.load("pico").pins
+_FS_START, _FS_BLOCKS = 0xA0000, 352
+_BYTE_NS = 22_500
+
+
+def _mend_uart(mcu, uart):
+    """rp2040py raises a transmit interrupt that cannot be cleared, which hangs MicroPython.
+    Its FIFO is never full, so the interrupt is never needed."""
+    uart.check_interrupts = lambda: mcu.set_interrupt(
+        uart.irq, bool(uart._interrupt_status & uart._interrupt_mask)
+    )
+
+
+class EmulatedPico:
+    """Offers what VirtualSimulator does, so that VirtualTransport can drive it."""
+
+    def __init__(self, image, files, start_us):
+        self._start_us = start_us
+        self._simulator = Simulator()
+        mcu = self.mcu = self._simulator.rp2040
+        self._clock = self._simulator.clock
+        mcu.logger = ConsoleLogger(LogLevel.ERROR)
+        mcu.load_bootrom(BOOTROM_B1)
+        load_uf2(Path(image), mcu)
+        self._install(files)
+        self.console = bytearray()
+        self.feed = []  # (when, one byte)
+        self.transfers = []  # (when the transfer began, page) for display data
+        self.restarts = 0
+        self._wake_on = ""
+        self._inbox = bytearray()
+        self._cdc = USBCDC(mcu.usb_ctrl)
+        self._cdc.on_serial_data = self._on_console
+        # The stock host answers every read at once, with nothing if need be, which floods the
+        # CPU with interrupts. A real one leaves the read pending.
+        self._read = None
+        mcu.usb_ctrl.on_endpoint_read = self._on_usb_read
+        mcu.uart[1].on_byte = lambda byte: self.feed.append((self.now_us, bytes([byte])))
+        for uart in mcu.uart:
+            _mend_uart(mcu, uart)
+        mcu.watchdog.on_watchdog_trigger = self.reset
+        self.rtc = Ds3231(lambda: self.now_us)
+        self.rtc.on_change = self._plan_edge
+        self.panel = Panel("ssd1306")
+        self.panel.on_data = self._on_pixels
+        self.sqw_wired = True
+        self._edge = self._clock.create_alarm(self._on_edge)
+        self._stop = self._clock.create_alarm(self._simulator.stop)
+        self._wire_i2c(mcu.i2c[0])
+        self._pull_up()
+        mcu.core.pc = 0x10000000
+
+    @property
+    def now_us(self):
+        return self._start_us + int(self._clock.nanos) // 1000
+
+    def _install(self, files):
+        fs = LittleFS(block_size=4096, block_count=_FS_BLOCKS, prog_size=256, disk_version=0x20000)
+        for name, data in files.items():
+            if "/" in name:
+                fs.makedirs(name.rpartition("/")[0], exist_ok=True)
+            with fs.open(name, "wb") as file:
+                file.write(data)
+        self.mcu.flash[_FS_START : _FS_START + 4096 * _FS_BLOCKS] = bytes(fs.context.buffer)
+
+    def _pull_up(self):
+        for name in ("sda", "scl", "sqw", "button"):
+            self.mcu.gpio[PINS[name]].set_input_value(True)
+
+    def reset(self, by_watchdog=True):
+        self.restarts += 1
+        self._read = None
+        self.mcu.enter_reset(from_watchdog=by_watchdog)
+        self.mcu.leave_reset()
+        self._pull_up()
+
+    def _wire_i2c(self, i2c):
+        state = {}
+        byte_time = self._clock.create_alarm(lambda: state["then"]())
+
+        def after_a_byte(action):
+            state["then"] = action
+            byte_time.schedule(_BYTE_NS)
+
+        def connect(address, mode):
+            chip = state["chip"] = {0x68: self.rtc, 0x3C: self.panel}.get(address)
+            self._began_us = self.now_us
+            if chip:
+                chip.start(mode == I2CMode.READ)
+            after_a_byte(lambda: i2c.complete_connect(chip is not None))
+
+        i2c.on_connect = connect
+        i2c.on_write_byte = lambda byte: after_a_byte(
+            lambda: (state["chip"].write(byte), i2c.complete_write(True))
+        )
+        i2c.on_read_byte = lambda ack: after_a_byte(lambda: i2c.complete_read(state["chip"].read()))
+
+    def _on_pixels(self, page):
+        if not self.transfers or self.transfers[-1][0] != self._began_us:
+            self.transfers.append((self._began_us, page))
+
+    def _plan_edge(self):
+        self._edge.cancel()
+        if edge := self.rtc.next_edge():
+            self._level = edge[1]
+            self._edge.schedule((edge[0] - self.now_us) * 1000)
+
+    def _on_edge(self):
+        if self.sqw_wired:
+            self.mcu.gpio[PINS["sqw"]].set_input_value(bool(self._level))
+        self._plan_edge()
+
+    def _on_console(self, data):
+        self.console += data
+        if self._wake_on == "console":
+            self._simulator.stop()
+
+    def _on_usb_read(self, endpoint, size):
+        if endpoint:
+            self._read = (endpoint, size)
+            self._deliver()
+
+    def _deliver(self):
+        if self._read and self._inbox:
+            (endpoint, size), self._read = self._read, None
+            packet, self._inbox = self._inbox[:size], self._inbox[size:]
+            self.mcu.usb_ctrl.endpoint_read_done(endpoint, packet)
+
+    def send(self, port, data):
+        if port == "console":
+            self._inbox += data
+            self._deliver()
+            return
+        for byte in data:
+            self.mcu.uart[1].feed_byte(byte)
+
+    def run(self, seconds, wake_on=""):
+        simulator = self._simulator
+        self._wake_on = wake_on
+        self._stop.schedule(seconds * 1e9)
+        simulator.stopped = False
+        while not simulator.stopped:
+            simulator._execute_batch()
+        self._stop.cancel()
+
+    def screen(self):
+        return Screen(self.panel.visible(), self.panel.level())
+
+    def at_prompt(self, code, timeout_s=20):
+        """Run code through the raw REPL, and return what it printed."""
+        self.send("console", b"\r\x01")
+        self.run(0.1)
+        self.console.clear()
+        self.send("console", code.encode() + b"\x04")
+        end_us = self.now_us + timeout_s * 1e6
+        while not self.console.endswith(b"\x04>") and self.now_us < end_us:
+            self.run(0.05)
+        output, error, _ = self.console.removeprefix(b"OK").decode().split("\x04")
+        assert not error, error
+        return output
+
+
+def already_set(image, scratch, start=rig.START, **settings):
+    """A Pico about to power up with the flash and the RTC of a clock that has been set."""
+    with rig.Rig(scratch, start, board="pico") as donor:
+        donor.ready(**settings).clock.load_iers()
+        donor.get("world.rtc.catch_up()")
+        registers, phase_ns = donor.get("list(world.rtc.registers), world.rtc.phase_ns")
+    stored = {path.name: path.read_bytes() for path in scratch.glob("*.json")}
+    pico = EmulatedPico(image, rig.built("pico") | stored, donor.now_us)
+    pico.rtc.registers[:], pico.rtc.phase_ns = bytes(registers), phase_ns
+    pico.rtc.on_change()
+    return pico

@@ -1,0 +1,26 @@
+"""Small finals2000A files: slices of the packaged one, and made-up ones."""
+
+from datetime import date, timedelta
+from functools import cache
+from pathlib import Path
+
+import astropy_iers_data
+
+
+@cache
+def real_lines():
+    return Path(astropy_iers_data.IERS_A_FILE).read_text().splitlines()
+
+
+def real(first_mjd, last_mjd):
+    return "".join(f"{x}\n" for x in real_lines() if first_mjd <= int(x[7:12]) <= last_mjd)
+
+
+def with_leap(sign, days=40):
+    """UT1-UTC is -0.5 s times the sign up to a leap second that ends 2027-06-30."""
+    lines = []
+    for n in range(-days, days):
+        day = date(2027, 7, 1) + timedelta(n)
+        start = f"{day.year % 100:2}{day.month:2}{day.day:2} {61587 + n}.00 I"
+        lines.append(f"{start:57}I{sign * (0.5 if n >= 0 else -0.5):10.7f} 0.0000100\n")
+    return "".join(lines)

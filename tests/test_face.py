@@ -1,0 +1,157 @@
+import numpy as np
+import pytest
+from PIL import Image
+
+from support import truth
+from support.checks import check_ticks
+
+
+def press(rig, seconds=0.12):
+    rig.get(f"control.press({int(seconds * 1e6)})")
+    rig.run(seconds + 1.2)
+
+
+def level(rig):
+    return rig.get("world.panel.level()")
+
+
+def test_the_button_steps_through_the_pages(ready):
+    ready.clock.set(utc_offset=-5, target_ra="6:00:00")
+    ready.run(2.5 - ready.now_us % 10**6 / 1e6)
+    utc = truth.datetime_of(ready.now_us)
+    assert ready.text() == ["LAST ±3ms", f"UTC {utc:%H:%M:%S}", "HOST 0h"]
+    press(ready, 0.8)
+    second = ready.now_us // 10**6 % 86400
+    assert ready.shown() == second
+    assert ready.text()[1] == f"CIVIL 22:00:{second % 60:02}"
+    assert float(ready.text()[2][2:]) == pytest.approx(2461415.5 + second / 86400, abs=1e-5)
+    press(ready, 0.8)
+    east_s = 6 * 3600 - int(ready.true_last_s(ready.now_us))
+    assert (ready.text()[:2], ready.shown()) == (["HA EAST ±3ms", "MERIDIAN IN"], east_s)
+    assert truth.hms_s(ready.text()[2]) == pytest.approx(east_s * 0.9972696, abs=1.5)
+    press(ready)
+    assert ready.text() == ["HOST 0h 25C", "BOUND 3ms", "dUT1 MANUAL"]
+    press(ready)
+    assert ready.text()[0].startswith("LAST")
+
+
+def test_the_target_page(ready):
+    ready.clock.set(page="target")
+    ready.run(1)
+    assert ready.text()[0] == "NO TARGET"
+    ready.clock.set(target_ra=(int(ready.true_last_s(ready.now_us)) + 5) / 3600)
+    ready.run(10)
+    assert "3 2 1 0 1 2 3" in " ".join(str(second) for _, second in ready.seen())
+    assert ready.text()[0].startswith("HA WEST")
+
+
+def test_mean_time_is_labelled_and_turns_on_its_own_seconds(ready):
+    ready.clock.set(sidereal="mean", feed="text")
+    ready.run(1)
+    ready.seen()
+    apparent_s = ready.true_last_s
+    ready.true_last_s = lambda at_us: truth.lmst_s(at_us, ready.longitude)
+    check_ticks(ready, 20)
+    assert ready.text()[0].startswith("MEAN")
+    at_us, line = ready.feed[-1]
+    assert abs(apparent_s(at_us) - truth.hms_s(line.decode())) < 0.002
+
+
+def test_it_dims_through_dusk(make_rig):
+    rig = make_rig(
+        "2027-01-10T22:05:00"
+    ).ready()  # the Sun's centre sets at 22:14, and is 6 degrees down at 22:48
+    levels = []
+    for _ in range(10):
+        levels.append(level(rig))
+        rig.run(300)
+    assert levels == sorted(levels, reverse=True)
+    assert (levels[:2], levels[-1]) == ([128, 128], 1)
+    assert len(set(levels)) >= 7
+    assert rig.get("world.panel.values[0xD9], world.panel.values[0xDB]") == [0x11, 0x20]
+
+
+def test_it_never_flashes_bright_at_night(ready):
+    ready.power_cycle()
+    for fault in ("failure = KeyError()", "hangs = True", "held_clocks = 5"):
+        ready.do(f"world.wires.{fault}")
+        ready.run(12)
+    ready.clock.set(flip="on")
+    ready.run(2)
+    assert ready.get("world.panel.brightest, world.panel.ever_showed_noise") == [1, False]
+
+
+def test_dark_until_pressed(ready):
+    ready.clock.set(brightness="dark")
+    ready.power_cycle()
+    assert level(ready) == 0
+    press(ready)
+    assert (level(ready), ready.text()[0][:4]) == (1, "LAST")
+    ready.run(31)
+    assert level(ready) == 0
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [{"brightness": 0}, {"brightness": 255}, {"night_brightness": 0}, {"deep_dim": "on"}],
+)
+def test_a_long_press_is_the_way_back(ready, settings):
+    ready.clock.set(**settings)
+    press(ready, 2.5)
+    for _ in range(2):
+        assert ready.get("world.panel.level(), world.panel.values[0xDB]") == [1, 0x20]
+        assert ready.text()[0].startswith("LAST")
+        ready.power_cycle()
+
+
+@pytest.mark.parametrize("panel", ["ssd1306", "ssd1306-32", "sh1106", "ssd1309"])
+@pytest.mark.parametrize(("flip", "address"), [("off", 0x3C), ("on", 0x3D)])
+def test_every_panel_either_way_up_at_either_address(make_rig, panel, flip, address):
+    rig = make_rig(panel=panel)
+    rig.do(f"world.wires.chips[{address}] = world.wires.chips.pop(0x3C)")
+    rig.ready(panel=panel, flip=flip)
+    check_ticks(rig, 10)
+    assert rig.text()[0] == "LAST ±3ms"
+    assert rig.screen().upside_down == (flip == "on")
+    expected = [31, 0x02] if panel == "ssd1306-32" else [63, 0x12]
+    assert rig.get("world.panel.values[0xA8], world.panel.values[0xDA]") == expected
+    # Every visible column was written, which puts all four edges on the glass.
+    assert rig.get("1 in list(world.panel.visible(world.panel._unwritten))") is False
+
+
+def test_the_small_panel_has_every_page(make_rig):
+    rig = make_rig(panel="ssd1306-32").ready(panel="ssd1306-32", target_ra=3)
+    for first_words in (["UTC"], ["HA", "MERID"], ["HOST"], ["LAST"]):
+        press(rig)
+        assert rig.text()[0].split()[0] in first_words
+
+
+def test_a_day_burns_nothing_in_clips_nothing_and_spares_the_flash(ready):
+    ready.do("watcher.panel.on_data = lambda page: None")
+    writes = ready.get("world.flash.writes")
+    always = np.ones((64, 128), bool)
+    for _ in range(288):
+        ready.run(300.3 - ready.now_us % 10**6 / 1e6)
+        always &= np.array(ready.screen().rows())
+        assert len(ready.text()) == 3  # every character is whole
+    assert not always.any()
+    assert not ready.get("world.panel.ever_inverted")
+    assert ready.get("world.flash.writes") - writes <= 24
+    assert ready.get("world.restarts") == 0
+
+
+def test_a_message_burns_nothing_in_either(rig):
+    always = np.ones((64, 128), bool)
+    for _ in range(18):
+        rig.run(300.2)
+        always &= np.array(rig.screen().rows())
+        assert len(rig.text()) == 3
+    assert not always.any()
+
+
+def test_a_screenshot_is_what_the_panel_shows(ready, rig_cli, tmp_path):
+    ready.clock.set(page="health")
+    rig_cli(ready, "screenshot", tmp_path / "s.png")
+    pixels = np.array(Image.open(tmp_path / "s.png"))[11:-10:5, 11:-10:5, 0] > 0
+    assert pixels.any()
+    assert pixels.tolist() == ready.screen().rows()

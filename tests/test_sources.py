@@ -1,0 +1,207 @@
+"""GPS and NTP, against model receivers and servers in virtual time."""
+
+import os
+from pathlib import Path
+
+import pynmea2
+import pytest
+
+from lastclock import DeviceError
+from support import interpreters, truth
+from support.checks import check_ticks, honest
+
+NTP = {"ntp": "time.test", "wifi_ssid": "dome", "wifi_password": "secret"}
+
+
+def unset(rig, **settings):
+    """A site, but no time."""
+    rig.clock.set(longitude=rig.longitude, dut1=0, **settings)
+    return rig
+
+
+def test_optional_code_is_loaded_only_when_enabled(ready):
+    loaded = "[m for m in __import__('sys').modules if m.split('.')[-1] in ('gps', 'ntp', 'wifi')]"
+    assert ready.get(loaded) == []
+    ready.clock.set(gps="on")
+    assert ready.get(loaded) == ["clockd.timebase.gps"]
+
+
+@pytest.mark.parametrize("board", ["pico", "esp32"])
+def test_with_pps_it_sets_itself_to_a_millisecond(make_rig, board):
+    rig = make_rig(board=board)
+    rig.do("world.gps.ublox = True")
+    unset(rig, gps="on").run(35)
+    assert (rig.clock.status().gps["state"], rig.clock.status().source) == ("pps", "gps")
+    rig.seen()
+    check_ticks(rig, 60, within_ms=1)
+
+
+def test_gps_trims_the_rtc_spares_the_flash_and_hands_over_smoothly(rig):
+    rig.adjust_rtc(native_ppb=1900)
+    rig.do("world.gps.ublox = True")
+    unset(rig, gps="on").run(100)
+    writes = rig.get("world.flash.writes")
+    rig.seen()
+    for _ in range(13):
+        check_ticks(rig, 1800, within_ms=1)
+    assert rig.get("world.flash.writes") - writes <= 6  # in 6.5 hours
+    assert abs(rig.get("world.rtc.rate_ppb()")) <= 100
+    assert (
+        abs(
+            (rig.get("world.rtc.catch_up() or world.rtc.phase_ns") / 1e3 - rig.now_us + 5e5) % 1e6
+            - 5e5
+        )
+        < 10_000
+    )
+    rig.do("world.gps.fix = False")  # its pulses go on
+    check_ticks(rig, 1800, within_ms=1)
+    assert rig.clock.status().gps["state"] == "no_fix"
+    assert "holdover" in rig.clock.log()[-1]
+    honest(rig)
+
+
+@pytest.mark.parametrize("pps", [True, False])
+@pytest.mark.parametrize("ublox", [True, False])
+def test_a_cold_start_that_is_three_seconds_fast(rig, ublox, pps):
+    rig.do(f"world.gps.error_s, world.gps.ublox, world.gps.pps = 3, {ublox}, {pps}")
+    unset(rig, gps="on").run(748)
+    assert (rig.clock.status().valid, rig.seen()) == (False, [])
+    rig.do("world.gps.error_s = 0")
+    rig.run(70)
+    assert abs(honest(rig)) < (1 if pps else 200)
+    rig.power_cycle()
+    assert abs(honest(rig)) < (1 if pps else 200)
+
+
+@pytest.mark.parametrize("error_s", [1, 3])
+def test_a_cold_start_does_not_move_a_good_clock(ready, error_s):
+    ready.do(f"world.gps.error_s = {error_s}")
+    ready.clock.set(gps="on")
+    check_ticks(ready, 740)
+
+
+def test_sentences_without_pps_do_not_spoil_a_better_time(ready):
+    ready.do("world.gps.pps, world.gps.ublox, world.gps.wander_us = False, True, 300_000")
+    ready.clock.set(gps="on")
+    check_ticks(ready, 200)
+    assert (ready.clock.status().gps["state"], ready.clock.status().source) == ("nmea", "host")
+
+
+def test_a_week_rollover_is_corrected_and_flagged(rig):
+    rig.do("world.gps.error_s, world.gps.ublox = -7168 * 86400, True")
+    unset(rig, gps="on").run(40)
+    assert rig.clock.status().gps["rolled_over"]
+    assert abs(honest(rig)) < 1
+
+
+@pytest.mark.parametrize("pps", [True, False])
+def test_stale_sentences_do_not_step_the_clock(ready, pps):
+    ready.do(f"world.gps.ublox, world.gps.pps = True, {pps}")
+    ready.clock.set(gps="on")
+    ready.run(40)
+    ready.do("world.gps.hoard_s = 20")
+    check_ticks(ready, 90)
+
+
+def test_the_position_becomes_the_site_only_when_asked(ready, rig_cli):
+    with pytest.raises(DeviceError, match="GPS is off"):
+        ready.clock.set_site_from_gps()
+    ready.clock.set(gps="on")
+    ready.run(20)
+    assert ready.clock.status().longitude_deg == -80.3822
+    assert rig_cli(ready, "site-from-gps", "--json").json == {
+        "longitude": "-79.84",
+        "latitude": "38.433333333",
+    }
+
+
+@pytest.mark.skipif(
+    "LASTCLOCK_GPS_LOGS" not in os.environ,
+    reason="set LASTCLOCK_GPS_LOGS to a folder of receiver logs",
+)
+def test_real_receiver_logs_read_as_pynmea2_reads_them():
+    compared = 0
+    for log in sorted(Path(os.environ["LASTCLOCK_GPS_LOGS"]).glob("*.log")):
+        code = f"""
+from clockd.links.receiver import Receiver
+receiver = Receiver()
+with open({str(log)!r}, "rb") as file:
+    while data := file.read(96):
+        for fix in receiver.receive(data):
+            if fix:
+                print(fix[0] * 86_400_000_000 + fix[1])
+"""
+        ours = set(map(int, interpreters.unix(code).split()))
+        theirs, sure = set(), set()
+        for line in log.read_bytes().decode("latin-1").split("\n"):
+            try:
+                rmc = pynmea2.parse(line[line.rindex("$") :].strip(), check=True)
+                if isinstance(rmc, pynmea2.RMC) and rmc.status == "A":
+                    leap = rmc.data[0][4:6] == "60"
+                    rmc.data[0] = rmc.data[0][:4] + "59" + rmc.data[0][6:] if leap else rmc.data[0]
+                    us = truth.us_of(rmc.datetime.replace(tzinfo=None).isoformat()) + leap * 10**6
+                    theirs.add(round(us, -3))
+                    if (
+                        rmc.data[11:12] in ([], ["A"], ["D"])
+                        and rmc.lat
+                        and rmc.datetime.year >= 1980
+                    ):
+                        sure.add(round(us, -3))
+            except (ValueError, TypeError):
+                continue
+        assert sure <= {round(us, -3) for us in ours} <= theirs, log.name
+        compared += len(ours)
+    assert compared
+
+
+def test_ntp_keeps_the_fraction_and_allows_for_the_round_trip(rig):
+    rig.do("world.radio.out_us = world.radio.back_us = 60_000")
+    unset(rig, **NTP).run(12)
+    assert abs(honest(rig)) < 2
+    assert (rig.clock.status().source, rig.get("world.radio.open_sockets")) == ("ntp", 0)
+
+
+def test_a_lopsided_path_stays_inside_the_bound(rig):
+    rig.do("world.radio.out_us = 200_000")
+    unset(rig, **NTP).run(12)
+    assert 90 < honest(rig) < 110
+
+
+def test_ntp_after_its_2036_rollover(make_rig):
+    rig = unset(make_rig("2036-02-07T06:28:00"), **NTP)
+    rig.run(300)
+    assert abs(honest(rig)) < 2
+
+
+@pytest.mark.parametrize(
+    ("fault", "state", "most_requests"),
+    [
+        ("fault = 'mismatch'", "reply does not match", 7),
+        ("fault = 'unsynchronised'", "server not synchronised", 7),
+        ("fault = 'RATE'", "kiss-o'-death RATE", 1),
+        ("fault = 'DENY'", "kiss-o'-death DENY", 1),
+        ("answers = False", "no reply", 7),
+        ("resolves = False", "name not found", 0),
+        ("name_us = 15_000_000", "name not found", 0),
+        ("in_range = False", "no wifi", 0),
+    ],
+)
+def test_a_bad_server_or_network_is_refused_and_the_tick_goes_on(rig, fault, state, most_requests):
+    rig.do(f"world.radio.error_us = 5_000_000; world.radio.{fault}")
+    rig.ready(**NTP)
+    check_ticks(rig, 1200)
+    assert rig.clock.status().ntp == {"state": state}
+    assert rig.get("world.radio.requests") <= most_requests
+    assert rig.get("world.restarts") == 0
+
+
+def test_pps_outranks_a_server_that_disagrees(ready):
+    ready.do("world.gps.ublox = True")
+    ready.clock.set(gps="on")
+    ready.run(60)
+    ready.do("world.radio.error_us = 300_000")
+    ready.clock.set(**NTP)
+    ready.run(3)
+    ready.seen()
+    check_ticks(ready, 600, within_ms=1)
+    assert ready.clock.status().ntp == {"state": "disagrees with the clock"}
