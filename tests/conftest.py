@@ -26,7 +26,6 @@ def _isolated(monkeypatch, tmp_path):
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     monkeypatch.delenv("LASTCLOCK_PORT", raising=False)
-    monkeypatch.setattr("lastclock.iers._downloaded_path", lambda: tmp_path / "cache" / "finals")
     monkeypatch.setattr(list_ports, "comports", list)
     monkeypatch.setattr("lastclock.install.runtime.find_drives", list)
 

@@ -176,11 +176,8 @@ def test_a_reading_allocates_nothing_with_31_bit_integers():
 import micropython
 from clockd.astro.line import Line
 from clockd.timebase.clock import Clock
-from clockd.timebase.sky import Sky
-class Keeper:
-    clock = Clock()
 def check():
-    clock, sky = Keeper.clock, Sky(Keeper, None)
+    clock = Clock()
     line = Line(86_399_999_999_000, 3_609_899_999_000)
     clock.step(3_100_000_000_000_000, 0)
     half, locked = 1 << 29, False
@@ -190,9 +187,8 @@ def check():
         clock.advance()
         micropython.heap_lock()
         for since_s in range(0, 3661, 61):
-            sky.since_s = since_s
             for us in range(0, 1_025_001, 5000):
-                sky.read(line, start + us)
+                line.read(since_s, clock.us_at(start + us))
         try:
             half * 2
         except MemoryError:

@@ -105,10 +105,8 @@ def test_the_bound_grows_faster_in_the_cold_and_survives_a_reboot(chip):
 
 def test_a_learned_rate_is_trusted_less_at_another_temperature(chip):
     rig = chip({"trim": "software"}, native_ppb=500, ppb_per_degree=-60)
-    rig.run(2 * 3600)
-    sync_after(rig, 0)
     rig.run(3 * 3600)
-    sync_after(rig, 0)
+    rig.clock.sync(host_error=0)
     warm_ppm = rig.clock.drift().uncertainty_ppm
     rig.adjust_rtc(celsius=-10)
     rig.run(3600)

@@ -269,3 +269,34 @@ def test_the_real_mpremote_command_can_use_the_lent_prompt(live):
         "import os; print(os.listdir())",
     ]
     assert b"settings.json" in until(lambda: subprocess.run(command, capture_output=True).stdout)
+
+
+@pytest.mark.parametrize("board", ["pico", "esp32"])
+def test_reinstalling_the_runtime_keeps_the_files(cli, tmp_path, monkeypatch, board):
+    drive, flash, written = tmp_path / "drive", tmp_path / "board", []
+    drive.mkdir()
+    (drive / "INFO_UF2.TXT").write_text("Board-ID: RPI-RP2")
+    image = uf2(RP2040) if board == "pico" else esp_image(0, 0x1000)
+    (tmp_path / "image").write_bytes(image)
+    with unix_board(flash) as (port, _):
+        (flash / "settings.json").write_text("mine")
+        # The boot loaders are stand-ins: the port reappears once an image has been written.
+        monkeypatch.setattr(runtime, "find_drives", lambda: [drive])
+        monkeypatch.setattr(runtime, "write_uf2", lambda data, _: written.append((data, False)))
+        monkeypatch.setattr(
+            runtime, "write_esp", lambda _, data, port, erase: written.append((data, erase))
+        )
+        monkeypatch.setattr("lastclock.ports.attached", lambda: ({port: ""} if written else {}, {}))
+        args = [
+            "--board",
+            board,
+            "--port",
+            port,
+            "--image",
+            tmp_path / "image",
+            "--reinstall",
+            "--yes",
+        ]
+        assert cli("flash", *args, "--json").json["runtime_installed"]
+    assert written == [(image, False)]
+    assert tree(flash) == bundle.build(boards.load(board)) | {"settings.json": b"mine"}

@@ -169,6 +169,7 @@ def test_settings_as_people_type_them():
         ({"feed": "gps"}, "one of"),
         ({"elevation": "1,200"}, "thousands"),
         ({"ntp": "a b"}, "HOST"),
+        ({"ntp": "999.1.1.1"}, "HOST"),
         ({"utc_offset": "5:20"}, "quarters"),
     ],
 )

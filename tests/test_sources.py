@@ -1,6 +1,7 @@
 """GPS and NTP, against model receivers and servers in virtual time."""
 
 import os
+import re
 from pathlib import Path
 
 import pynmea2
@@ -11,6 +12,9 @@ from support import interpreters, truth
 from support.checks import check_ticks, honest
 
 NTP = {"ntp": "time.test", "wifi_ssid": "dome", "wifi_password": "secret"}
+needs_logs = pytest.mark.skipif(
+    "LASTCLOCK_GPS_LOGS" not in os.environ, reason="set LASTCLOCK_GPS_LOGS to a folder of logs"
+)
 
 
 def unset(rig, **settings):
@@ -115,10 +119,7 @@ def test_the_position_becomes_the_site_only_when_asked(ready, rig_cli):
     }
 
 
-@pytest.mark.skipif(
-    "LASTCLOCK_GPS_LOGS" not in os.environ,
-    reason="set LASTCLOCK_GPS_LOGS to a folder of receiver logs",
-)
+@needs_logs
 def test_real_receiver_logs_read_as_pynmea2_reads_them():
     compared = 0
     for log in sorted(Path(os.environ["LASTCLOCK_GPS_LOGS"]).glob("*.log")):
@@ -152,6 +153,22 @@ with open({str(log)!r}, "rb") as file:
         assert sure <= {round(us, -3) for us in ours} <= theirs, log.name
         compared += len(ours)
     assert compared
+
+
+@needs_logs
+def test_real_receivers_with_their_old_dates_never_move_a_good_clock(ready):
+    ready.clock.set(gps="on")
+    states = set()
+    for log in sorted(Path(os.environ["LASTCLOCK_GPS_LOGS"]).glob("*.log")):
+        seconds = re.split(rb"(?=\$..RMC)", log.read_bytes()[:20_000])[:12]
+        ready.do(f"world.gps.script = {[data[:700] for data in seconds]}")
+        check_ticks(ready, len(seconds))
+        states.add(ready.clock.status().gps["state"])
+        ready.do("world.gps.attached = False")
+        ready.run(6)
+        ready.do("world.gps.attached = True")
+    assert {"waiting", "no_fix"} <= states
+    assert ready.get("world.restarts") == 0
 
 
 def test_ntp_keeps_the_fraction_and_allows_for_the_round_trip(rig):

@@ -2,6 +2,7 @@
 
 import pytest
 
+from bench import desktop
 from support import truth
 from support.checks import check_ticks
 from support.rig import LONGITUDE
@@ -45,7 +46,7 @@ def test_the_tick_counters_wrap(rig):
     assert len(rig.feed) == 1200
 
 
-def test_a_week_without_an_rtc_causes_no_jump(ready):
+def test_a_long_time_without_the_rtc_causes_no_jump(ready):
     ready.do("del world.wires.chips[0x68]")
     ready.run(600)  # past the 537 s that ticks_diff can span
     ready.get(f"control.cut_power({7 * 86400 * 10**6})")
@@ -102,3 +103,10 @@ def test_a_busy_console_and_feed_do_not_delay_the_digits(rig):
         rig.run(0.25)
     check_ticks(rig, 1)
     assert rig.console.count(b"ok {") > 500
+
+
+@pytest.mark.parametrize("start", ["2027-01-10T03:00:00", "2090-01-10T03:00:00"])
+def test_the_daemon_keeps_time_with_31_bit_integers(start):
+    # The run itself fails unless the time is valid after 16 seconds.
+    allocated, alive = desktop.memory_on_wasm(start, feed="nmea")
+    assert 0 < allocated < alive

@@ -48,7 +48,6 @@ class Daemon:
         self.sources = Sources(self.time)
         self.leave_s: int | None = None  # set to end the loop: for this long, or 0 to reboot
         self._console = Console(ConsolePort(), Commands(self))
-        self._button = Button(board.input_pin("button"))
         self._own_tasks = [
             Task(steps)
             for steps in (
@@ -56,12 +55,13 @@ class Daemon:
                 self.feed.steps(),
                 self.face.steps(),
                 self.time.sky.steps(),
+                self._watch_button(),
                 self._chores(),
             )
         ]
         self._console_task = Task(self._console.steps())
         self._last_s = self._face_s = -1
-        self._uptime_s = 0
+        self._uptime_s = self._collected = 0
         self._configure()
 
     def help(self) -> str:
@@ -90,30 +90,43 @@ class Daemon:
         self._configure()
         yield from time.settled()
 
-    def _chores(self) -> "Steps[None]":
-        collected = log_due_s = 0
+    def _watch_button(self) -> "Steps[None]":
+        button = Button(board.input_pin("button"))
         while True:
-            press = self._button.poll()
+            press = button.poll()
             if press == "short":
                 self.face.press()
             elif press == "long":
-                names = ("brightness", "night_brightness", "day_brightness", "deep_dim")
                 yield FLASH_US
-                self.settings.reset(names)
+                self.settings.reset(
+                    ("brightness", "night_brightness", "day_brightness", "deep_dim")
+                )
                 self.face.configure()
-            # Collecting here, long before the heap fills, keeps it from happening on a tick.
-            work = self._uptime_s + 2 * self._console.served + 8 * self.time.sky.builds
-            # A polling controller cannot ask again until the reply is out, so that is the moment.
-            if work - collected >= (10 if self.feed.replying() else 20):
-                collected = work
+            yield IDLE
+
+    def _work(self) -> int:
+        """A rough count of the garbage made so far; asking the collector would take too long."""
+        return self._uptime_s + 2 * self._console.served + 8 * self.time.sky.builds
+
+    def _collection_due(self) -> bool:
+        """Long before the heap fills, so that it never happens on a tick. Best of all is while
+        a reply is on the wire, because the controller cannot ask again until that is out."""
+        return self._work() - self._collected >= (10 if self.feed.replying() else 20)
+
+    def _chores(self) -> "Steps[None]":
+        log_due_s = 60
+        while True:
+            if self._collection_due():
                 yield _COLLECT_US
-                gc.collect()
-                yield from self.time.chores()
-                if self._uptime_s > log_due_s + 60:
-                    log_due_s = self._uptime_s + _LOG_SAVE_S
-                    yield FLASH_US
-                    events.save()
-                yield BRIEF_US
+                if self._collection_due():
+                    self._collected = self._work()
+                    gc.collect()
+                    yield from self.time.chores()
+                    if self._uptime_s > log_due_s:
+                        log_due_s = self._uptime_s + _LOG_SAVE_S
+                        yield FLASH_US
+                        events.save()
+                    yield BRIEF_US
             yield IDLE
 
     def _sidereal(self, now_ticks: int) -> int:
@@ -124,7 +137,8 @@ class Daemon:
             self._last_s = self._face_s = -1
             return 1_000_000
         line = sky.apparent
-        second = sky.read(line, now_ticks)
+        tai_us = time.clock.us_at(now_ticks)
+        second = line.read(sky.since_s, tai_us)
         us = line.us
         if second != self._last_s:
             # After a step or a stall, this is not the second's beginning.
@@ -132,7 +146,7 @@ class Daemon:
                 self.feed.sidereal_second(second)
             self._last_s = second
         if face.mean:
-            second = sky.read(sky.mean, now_ticks)
+            second = sky.mean.read(sky.since_s, tai_us)
             us = max(us, sky.mean.us)
         if second != self._face_s:
             self._face_s = face.second = second

@@ -72,7 +72,8 @@ def parse(name: str, text: str) -> "Any":
         if not parse_fixed(lowest, places) <= value <= parse_fixed(highest, places):
             raise ValueError
     except ValueError:
-        raise ValueError("%s is a number from %s to %s" % (name, lowest, highest))
+        either = word + " or " if word.isalpha() else ""
+        raise ValueError("%s is %sa number from %s to %s" % (name, either, lowest, highest))
     if name == "utc_offset" and value % 25:
         raise ValueError("utc_offset is in whole quarters of an hour")
     return value
@@ -81,8 +82,10 @@ def parse(name: str, text: str) -> "Any":
 def ntp_address(text: str) -> tuple[str, int]:
     parts = (text + ":123").split(":")
     labels = parts[0].replace("-", "a").split(".")
+    numeric = "".join(labels).isdigit()
     if (
         len(parts) > 3
+        or (numeric and not (len(labels) == 4 and all(n and int(n) < 256 for n in labels)))
         or not (parts[1].isdigit() and 0 < int(parts[1]) < 65536)
         or not all(0 < len(label) < 64 for label in labels)
         or not all(c.isalpha() or c.isdigit() for c in "".join(labels))
@@ -103,7 +106,7 @@ class Settings:
 
     def dut1_day(self) -> int | None:
         """When the manual dut1 was given, if the date was known."""
-        return self._stored.get("dut1_day")
+        return None if self.values["dut1"] is None else self._stored.get("dut1_day")
 
     def change(self, changes: dict[str, str], today: int | None) -> None:
         """All or none: nothing changes unless every value is good and the file is saved."""

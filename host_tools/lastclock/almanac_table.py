@@ -5,6 +5,7 @@ import io
 import re
 from dataclasses import dataclass
 from datetime import date, datetime
+from decimal import Decimal
 from pathlib import Path
 
 from lastclock import instants
@@ -40,6 +41,8 @@ class Row:
 
 
 def parse_value(column: str, text: str) -> int:
+    if re.fullmatch(r"[+-]?[0-9][.,]?[0-9]*[Ee][+-]?[0-9]{1,2}", text):  # as spreadsheets write
+        text = f"{Decimal(text.replace(',', '.')):f}"
     parts = len(re.findall(r"[0-9]+(?:[.,][0-9]*)?", text))
     wanted = {"eqeq": 1, "gsd": 1, "eo": 2}.get(column, 3)
     if parts != wanted:
@@ -69,6 +72,8 @@ def _day(text: str, day_first: bool | None) -> int:
         except ValueError:
             continue
         return instants.parse_day(found.date())
+    if not re.match(r"[0-9]{4}[-0-9W]{4}", text):
+        raise ValueError("write it as YYYY-MM-DD")
     return instants.parse_day(text)
 
 

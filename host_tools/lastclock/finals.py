@@ -2,11 +2,13 @@
 
 import re
 from collections.abc import Callable, Iterator
+from pathlib import Path
 from typing import NamedTuple
 
 from lastclock.errors import InputError
 
 MJD_2000 = 51544
+_ROW_BYTES = 188
 
 _MJD = re.compile(r"\s*[ \d]{4,6} (\d{5})[.,]00(?= |$)", re.ASCII)
 _VALUE = re.compile(r"[+-]?[01]?[.,]\d+", re.ASCII)
@@ -82,3 +84,20 @@ def rows(text: str, name: str) -> Iterator[Row]:
         except ValueError as error:
             raise InputError(f"{name}, line {number}: {error}") from None
         yield Row(number, mjd - MJD_2000, float(value.replace(",", ".")), flag in "Ii")
+
+
+def last_measured_mjd(data: bytes) -> int:
+    """Of a file exactly as the IERS serves it; zero for any other."""
+    for end in range(len(data), _ROW_BYTES - 1, -_ROW_BYTES):
+        row = data[end - _ROW_BYTES : end]
+        if row[57:58] == b"I" and row[7:12].isdigit():
+            return int(row[7:12])
+    return 0
+
+
+def two_rows(path: Path, mjd: int) -> str:
+    """Where that day and the next would be in a file exactly as the IERS serves it."""
+    with path.open("rb") as file:
+        first = file.read(12)[7:]
+        file.seek(max(0, mjd - int(first)) * _ROW_BYTES if first.isdigit() else 0)
+        return file.read(2 * _ROW_BYTES).decode("latin-1")

@@ -1,7 +1,9 @@
 """The Earth's rotation from the IERS: for this computer's sums, and as a table for the clock."""
 
 import base64
+import os
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
@@ -138,31 +140,37 @@ def parse(text: str, name: str) -> EarthData:
 
 
 def _downloaded_path() -> Path:
-    import platformdirs
+    base = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
+    return Path(base or os.path.expanduser("~/.cache")) / "lastclock" / "finals2000A.all"
 
-    return platformdirs.user_cache_path("lastclock") / "finals2000A.all"
 
-
-@cache
-def _parse_file(path: Path, name: str, _modified_ns: int) -> EarthData:
-    data = read_bytes(path, LIMIT_BYTES)
-    if name != str(path):  # our own copy: skip its 27 years before 2000 unread
-        data = data[data.find(b" 0 1 1 51544.00") :] if b" 0 1 1 51544.00" in data else data
-    return parse(decode(data, name), name)
+def _freshest() -> tuple[Path, str]:
+    """The installed package's file, or the last download if that was measured further."""
+    packaged = Path(astropy_iers_data.IERS_A_FILE)
+    cached = _downloaded_path()
+    if os.path.isfile(cached) and finals.last_measured_mjd(read_bytes(cached, LIMIT_BYTES)) > (
+        finals.last_measured_mjd(packaged.read_bytes())
+    ):
+        return cached, "the last download"
+    return packaged, f"astropy-iers-data {astropy_iers_data.__version__}"
 
 
 def load(path: Path | str | None = None) -> EarthData:
-    """That file; or else the fresher of the installed package and the last download."""
-    if path is not None:
-        return parse(read_text(Path(path), LIMIT_BYTES), str(path))
-    name = f"astropy-iers-data {astropy_iers_data.__version__}"
-    data = _parse_file(Path(astropy_iers_data.IERS_A_FILE), name, 0)
-    try:
-        cached = _downloaded_path()
-        downloaded = _parse_file(cached, "the last download", cached.stat().st_mtime_ns)
-    except (OSError, InputError):
-        return data
-    return downloaded if downloaded.measured_day > data.measured_day else data
+    """That file, or else the freshest one that this computer has."""
+    found, name = _freshest() if path is None else (Path(path), str(path))
+    return parse(read_text(found, LIMIT_BYTES), name)
+
+
+def load_around(day: int) -> EarthData:
+    """The freshest file's rows for that day and the next, which is far quicker than all of it.
+    If it lacks them, all of it."""
+    path, name = _freshest()
+    rows = finals.two_rows(path, day + finals.MJD_2000)
+    with suppress(InputError):
+        data = parse(rows, name)
+        if data.first_day == day:
+            return data
+    return load()
 
 
 def download(url: str | None = None) -> EarthData:

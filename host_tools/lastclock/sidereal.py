@@ -38,16 +38,25 @@ class Site:
     ) -> None:
         self.longitude_ndeg = angles.longitude_ndeg(longitude)
         automatic = dut1 is None or str(dut1).lower() == "auto"
-        self._given_s = 0.0 if dut1 is None or automatic else float(instants.parse_dut1_s(dut1))
-        data = iers.load(iers_file) if automatic or iers_file else None
-        self._leaps = data.leaps if data else iers.announced_leaps()[0]
-        self._data = data if automatic else None
+        self._given_s = None if dut1 is None or automatic else float(instants.parse_dut1_s(dut1))
+        self._data = iers.load(iers_file) if iers_file else None
+        self._file_given = self._data is not None
+
+    def _earth(self, day: int) -> iers.EarthData:
+        data = self._data
+        # A slice of the data has two rows; more than that is the whole of it.
+        if data is None or (not self._file_given and day != data.first_day == data.last_day - 1):
+            data = self._data = iers.load_around(day)
+        return data
+
+    def _day_length_us(self, day: int) -> int:
+        return self._earth(day).leaps.day_length_s(day) * 1_000_000
 
     def dut1(self, day: int, us: int) -> tuple[float, str | None]:
         """Seconds, and a warning if that is only a guess."""
-        data = self._data
-        if data is None:
+        if self._given_s is not None:
             return self._given_s, None
+        data = self._earth(day)
         if (seconds := data.dut1_s(day, us)) is not None:
             return seconds, None
         return 0.0, (
@@ -56,7 +65,7 @@ class Site:
         )
 
     def at(self, day: int, us: int) -> SiderealTime:
-        if us >= self._leaps.day_length_s(day) * 1_000_000:
+        if us >= DAY_US - 1_000_000 and us >= self._day_length_us(day):
             raise InputError(
                 f"{instants.iso(day, us)} does not exist: that day has no such leap second"
             )
@@ -85,7 +94,7 @@ class Site:
                 ut1_us = sidereal.apparent_crossing_ut1_us(ut1_us, eqeq_ns(ut1_us))
             us = ut1_us - day * DAY_US
             us -= round(self.dut1(day, us)[0] * 1e6)
-            if 0 <= us < self._leaps.day_length_s(day) * 1_000_000:
+            if 0 <= us < self._day_length_us(day):
                 found.append(instants.iso(day, us))
         return found
 

@@ -1,5 +1,6 @@
 """Measurements that need no emulator: on the wasm build, in the simulator, and of the host."""
 
+import compileall
 import json
 import subprocess
 import sys
@@ -11,6 +12,7 @@ from statistics import median
 import numpy as np
 
 from bench import pico
+from lastclock import resources
 from support import interpreters, rig, truth
 
 _SKYFIELD = """
@@ -44,11 +46,11 @@ def memory_on_wasm(start=rig.START, **settings):
         donor.ready(dut1="auto", **settings).clock.load_iers()
         registers = donor.get("world.rtc.catch_up() or list(world.rtc.registers)")
         folder = next(Path(scratch).glob("lastclock_*")).name
-        code = (rig.ON_MICROPYTHON / "lean_board.py").read_text()
-        code += f"REGISTERS[:] = bytes({registers}); sys.path[:] = ['/{folder}']\n"
-        code += "import gc; gc.collect(); print(gc.mem_alloc())\nimport clockd.boot\n"
+        board = (rig.ON_MICROPYTHON / "lean_board.py").read_text()
+        code = f"{board}\nprepare('/{folder}', bytes({registers}))\n"
         code += (rig.ON_MICROPYTHON / "allocation.py").read_text()
-        before, idle, after = map(float, interpreters.wasm(code, scratch)[0].split())
+        idle, after = map(float, interpreters.wasm(code, scratch)[0].split())
+    before = int(interpreters.wasm(f"{board}\nimport gc; gc.collect(); print(gc.mem_alloc())")[0])
     return idle, after - before
 
 
@@ -73,6 +75,8 @@ def in_the_simulator():
 
 def process_times_s():
     """`lastclock lst` and a Skyfield script, in turns; and how far their answers differ."""
+    for folder in (resources.CLOCKD, resources.DATA.parent):
+        compileall.compile_dir(folder, quiet=2)  # as pip does for Skyfield
     ours = [Path(sys.executable).with_name("lastclock"), "lst", "2025-01-01", "--json"]
     commands = ([*ours, "--longitude", "-80.3822"], [sys.executable, "-c", _SKYFIELD])
     times, answers = ([], []), [None, None]

@@ -27,19 +27,20 @@ def float_last(day, second, longitude):
 OUR_READING = """
 from clockd.astro.line import Line
 from clockd.timebase.clock import Clock
-from clockd.timebase.sky import Sky
-class Keeper:
-    clock = Clock()
-Keeper.clock.step(0, 0)
-sky = Sky(Keeper, None)
+class Sky:
+    pass
+clock, sky = Clock(), Sky()
+clock.step(0, 0)
 sky.since_s = 3000
 line = Line(123_456_789_000, 123_456_789_000 + 3_609_856_473_000)
 """
-OURS, FLOATS = "sky.read(line, 654_321)", "float_last(9871, 10_800 + i, -80.3822)"
+OURS, FLOATS = (
+    "line.read(sky.since_s, clock.us_at(654_321))",
+    "float_last(9871, 10_800 + i, -80.3822)",
+)
 TIMED = """
 import gc, time
 def timed():
-    gc.collect()
     used, start = gc.mem_alloc(), time.ticks_us()
     for i in range(100):
         %s
@@ -98,6 +99,7 @@ def boot_and_heap(image):
     empty_us = float(pico.at_prompt(TIMED % "pass").split()[0])
     reading = {}
     for name, call in (("ours", OURS), ("floats", FLOATS)):
+        pico.at_prompt("gc.collect()")
         us, allocated = map(float, pico.at_prompt(TIMED % call).split())
         reading[name] = (us - empty_us, allocated)
     days = range(100, 36525, 731)

@@ -12,9 +12,8 @@ PLOT = Path(__file__).parents[2] / "build" / "accuracy.png"
 
 def row(measure, value, target, unit, origin, baseline=""):
     verdict = "met" if value <= target else "MISSED"
-    print(
-        f"{measure:38} {value:>9,.{2 * (value < 100)}f} {unit:12} {verdict:6} (<= {target:,.6g}) [{origin}]"
-    )
+    figure = f"{value:>9,.{2 * (value < 100)}f} {unit:12}"
+    print(f"{measure:38} {figure} {verdict:6} (<= {target:,.6g}) [{origin}]")
     if baseline:
         print(f"    baseline: {baseline}")
 
@@ -50,7 +49,7 @@ def on_the_pico(image):
     origin = "emulated Pico"
     boot_s, heap, reading, float_error_s = pico.boot_and_heap(image)
     (us, allocated), (float_us, float_bytes) = reading["ours"], reading["floats"]
-    baseline = f"two terms in floats, {float_us:.0f} us, {float_bytes:.0f} bytes, {float_error_s:.2f} s wrong"
+    baseline = f"floats, {float_us:.0f} us, {float_bytes:.0f} bytes, {float_error_s:.2f} s wrong"
     row("One reading", us, float_us / 5, "us", origin, baseline)
     row("One reading allocates", int(allocated), 0, "bytes", origin)
     row("Power-on to LAST, edge just missed", boot_s, 3, "s", origin)

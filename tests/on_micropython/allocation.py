@@ -26,9 +26,7 @@ class Meter:
 
 meter = Meter()
 daemon = Daemon(Bus())
-gc.collect()
 daemon.run(meter)
 assert daemon.time.problem is None, daemon.time.problem
 steps = [b - a for a, b in zip(meter.used[5:], meter.used[6:]) if b > a]
-gc.collect()
-print(sum(steps) / len(steps), gc.mem_alloc())
+print(sum(steps) / len(steps), [gc.collect(), gc.mem_alloc()][1])

@@ -52,9 +52,13 @@ class Anything:
 class Modules:
     Pin = I2C = UART = WDT = WLAN = poll = Anything
     POLLIN, POLLOUT, STA_IF = select.POLLIN, select.POLLOUT, 0
-    sleep_us = spend
+    sleep_us = sleep_ms = spend
+
+    def collect():
+        pass
 
     def ticks_us():
+        spend(10)
         return now[0]
 
     def ticks_ms():
@@ -69,3 +73,11 @@ class Modules:
 
 for name in ("machine", "time", "select", "network", "socket"):
     sys.modules[name] = Modules
+
+
+def prepare(folder, registers):
+    """The wasm build's collector misses roots on its stack, so the daemon must not call it."""
+    REGISTERS[:] = registers
+    sys.path[:] = [folder]
+    __import__("clockd.boot")
+    __import__("clockd.daemon").daemon.gc = Modules

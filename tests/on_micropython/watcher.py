@@ -27,8 +27,8 @@ def _digit_shapes(height, pages):
     for value in range(10):
         glyph = digits.glyph(value, height)
         for dy in range(3):
-            cell = bytearray(16 * pages)
-            framebuf.FrameBuffer(cell, 16, 8 * pages, framebuf.MONO_VLSB).blit(glyph, 0, 1 + dy)
+            cell, y = bytearray(16 * pages), (pages == 5) + 2 * dy
+            framebuf.FrameBuffer(cell, 16, 8 * pages, framebuf.MONO_VLSB).blit(glyph, 0, y)
             shapes[dy][bytes(cell)] = value
     for name in [name for name in sys.modules if name.startswith("clockd")]:
         del sys.modules[name]
@@ -39,7 +39,7 @@ class Watcher:
     def __init__(self, world):
         self.world, self.panel = world, world.panel
         self.pages = 5 if self.panel.rows == 64 else 3
-        self.shapes = _digit_shapes(36 if self.pages == 5 else 21, self.pages)
+        self.shapes = _digit_shapes(34 if self.pages == 5 else 20, self.pages)
         self.font = _font()
         self.shifts = [(dx, dy) for dy in range(3) for dx in range(6)]
         # Made once, or the watcher would fragment the heap that it shares with the firmware.

@@ -22,5 +22,7 @@ def with_leap(sign, days=40):
     for n in range(-days, days):
         day = date(2027, 7, 1) + timedelta(n)
         start = f"{day.year % 100:2}{day.month:2}{day.day:2} {61587 + n}.00 I"
-        lines.append(f"{start:57}I{sign * (0.5 if n >= 0 else -0.5):10.7f} 0.0000100\n")
+        lines.append(
+            f"{start:57}I{sign * (0.5 if n >= 0 else -0.5):10.7f} 0.0000100".ljust(187) + "\n"
+        )
     return "".join(lines)

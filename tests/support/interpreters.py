@@ -13,7 +13,7 @@ from lastclock import resources
 from lastclock.sim.process import micropython_command
 
 FIRMWARE = resources.CLOCKD.parent
-_FUEL = 10**13
+_FUEL = 10**11
 
 
 def unix(code, cwd=None):
@@ -49,9 +49,9 @@ def wasm(code, folder=FIRMWARE):
     with tempfile.TemporaryDirectory() as scratch:
         output = Path(scratch) / "output"
         wasi = wasmtime.WasiConfig()
-        guarded = f"import sys; sys.path[:] = ['/']\ntry: exec({code!r})\nexcept Exception as e: sys.print_exception(e); print('FAILED')"  # noqa: E501
-        wasi.argv = ["micropython", "-c", guarded]
+        wasi.argv = ["micropython", "-c", f"import sys; sys.path[:] = ['/']\n{code}"]
         wasi.stdout_file = str(output)
+        wasi.inherit_stderr()
         wasi.preopen_dir(str(folder), "/")
         store.set_wasi(wasi)
         try:
@@ -59,7 +59,6 @@ def wasm(code, folder=FIRMWARE):
         except wasmtime.ExitTrap as end:
             assert end.code == 0, output.read_text()
         printed = output.read_text()
-    assert not printed.endswith("FAILED\n"), printed
     return printed, _FUEL - store.get_fuel()
 
 

@@ -1,7 +1,6 @@
 """A simulated clock in virtual time, with the host's API on its console."""
 
 import json
-from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -17,7 +16,6 @@ START = "2027-01-10T03:00:00.3217"
 LONGITUDE, LATITUDE = -80.3822, 38.4331
 
 
-@cache
 def built(board):
     return bundle.build(boards.load(board))
 

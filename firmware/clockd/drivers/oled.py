@@ -31,7 +31,7 @@ class Oled(SSD1306_I2C):  # type: ignore[misc]
         self._to = bytearray(8)
         self._head = bytearray(b"\x80\x00\x80\x00\x80\x00\x40")
         self._bus = bus
-        self._light = b""
+        self._light = -1
         self._blind = True
         self.level = 0
         self.dirty = 0  # one bit a page
@@ -48,22 +48,20 @@ class Oled(SSD1306_I2C):  # type: ignore[misc]
     def refresh(self) -> None:
         """Send the set-up and every column again, in case the panel lost power unnoticed."""
         self.i2c_device.write(self._setup)
-        self._light = b""
+        self._light = -1
         self._blind = True
         self.mark(0xFF, 0, 128)
 
     def light(self, level: int, deep: bool) -> None:
         """Level 0 is off. Nothing lights until the panel's RAM is known."""
-        if level == 0:
-            commands = b"\x00\xae"
-        else:
-            # Contrast alone has little range, so the lowest levels shorten the precharge too.
-            precharge = min(15, level // 4 + 1) << 4 | 1
-            vcomh = 0x00 if deep and level < 4 else 0x20
-            commands = bytes((0, 0x81, level, 0xD9, precharge, 0xDB, vcomh, 0xAF))
-        if commands != self._light and not (self._blind and level):
-            self.i2c_device.write(commands)
-            self._light, self.level = commands, level
+        if self._light == 2 * level + deep or (self._blind and level):
+            return
+        # Contrast alone has little range, so the lowest levels shorten the precharge too.
+        precharge = min(15, level // 4 + 1) << 4 | 1
+        vcomh = 0x00 if deep and level < 4 else 0x20
+        commands = (0, 0x81, level, 0xD9, precharge, 0xDB, vcomh, 0xAF) if level else (0, 0xAE)
+        self.i2c_device.write(bytes(commands))
+        self._light, self.level = 2 * level + deep, level
 
     def mark(self, pages: int, start: int, end: int) -> None:
         for page in range(self.pages):
@@ -73,7 +71,7 @@ class Oled(SSD1306_I2C):  # type: ignore[misc]
                 self._to[page] = max(end, self._to[page]) if known else end
                 self.dirty |= 1 << page
 
-    def packet(self, pages: int) -> bytes:
+    def packet(self, pages: int) -> bytearray | None:
         """The next run of changed columns on the first of these pages that is dirty, if any."""
         page = 0
         while not (pages & self.dirty) >> page & 1:
@@ -92,15 +90,17 @@ class Oled(SSD1306_I2C):  # type: ignore[misc]
             while at < stop and wanted[stop - 1] == shown[stop - 1]:
                 stop -= 1
         if at == stop:
-            return b""
+            return None
         head, column = self._head, at - row + self._first_column
         head[1], head[3], head[5] = 0xB0 | page, column & 15, 0x10 | column >> 4
-        return b"" + head + self._view[at:stop]
+        return head + self._view[at:stop]
 
-    def send(self, packet: bytes) -> None:
+    def send(self, packet: bytearray | None) -> None:
         if packet:
             self._bus.writeto(self.addr, packet)
             at = (packet[1] & 7) * 128 + (packet[5] & 15) * 16 + packet[3] + 1 - self._first_column
-            self.shown[at : at + len(packet) - _HEAD] = memoryview(packet)[_HEAD:]
+            shown, at = self.shown, at - _HEAD
+            for index in range(_HEAD, len(packet)):  # a slice would allocate
+                shown[at + index] = packet[index]
         if not self.dirty:
             self._blind = False

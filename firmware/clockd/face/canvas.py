@@ -14,7 +14,7 @@ class Canvas:
     def __init__(self, oled: "Oled") -> None:
         self._oled = oled
         self.tall: bool = oled.height == 64
-        self._height = 36 if self.tall else 21
+        self._height = 34 if self.tall else 20
         self.digit_pages = 0b111110 if self.tall else 0b1110
         self._glyphs: list[FrameBuffer] = []
         self.clear(0, False)
@@ -25,12 +25,12 @@ class Canvas:
             self._glyphs.append(digits.glyph(digit, self._height))
 
     def clear(self, shift: int, with_digits: bool) -> None:
-        """Eighteen shifts move everything further than a colon or a letter's stroke is thick."""
+        """Eighteen shifts move everything further than a stroke of it is thick."""
         oled = self._oled
         self._x = shift % 6
         self._text_x = self._x * 7 // 5
         self._text_y = shift // 6 & 1
-        self._digit_y = 9 + shift // 6 % 3
+        self._digit_y = 8 + self.tall + shift // 6 % 3 * 2
         self._lines = [""] * 8
         self._cells = bytearray(b"\xff" * 6)
         oled.fill(0)
@@ -68,7 +68,7 @@ class Canvas:
     def dashes(self) -> None:
         """In place of the digits, so that a fault shows from across the dome."""
         for x in digits.COLUMNS:
-            self._oled.fill_rect(self._x + x + 2, 2 * self._digit_y + 6, 12, 4, 1)
+            self._oled.fill_rect(self._x + x + 2, self._digit_y + 15, 12, 4, 1)
 
     def time(self, second: int) -> None:
         leap = second == 86400

@@ -41,7 +41,7 @@ class Face:
         self.second = 0  # the sidereal second that the face follows
         self._clocked = ""  # which seconds the digits turn on: "utc", "sidereal" or none
         self._held = 0  # pages whose changes belong to the next second
-        self._packets: list[bytes] = []
+        self._packets: list[bytearray] = []
         self._released = False
         self._turned = self._stale = True
         self._level = self._awake_s = self._revision = 0
@@ -151,7 +151,11 @@ class Face:
                 written_s = time.second
                 seconds += 1
                 self._awake_s = max(0, self._awake_s - 1)
-                self._write(canvas)
+                if seconds % 5 and self._clocked and self.page == "last":
+                    if canvas.tall:  # the other lines change slowly, and making them allocates
+                        canvas.line(6, pages.utc_line(time))
+                else:
+                    self._write(canvas)
                 if seconds % 30 == 0:
                     yield None
                     self._level = light.level(time)
@@ -163,7 +167,7 @@ class Face:
 
     def _draw_ahead(self, oled: Oled, canvas: Canvas) -> "Steps[None]":
         yield None
-        if self._revision != self._time.revision:
+        if self._stale or self._revision != self._time.revision:
             return
         canvas.time(self._value(0))  # changes nothing, unless the loop was held up
         if oled.dirty & canvas.digit_pages:

@@ -80,9 +80,13 @@ def heading(time: "Timebase", page: str, last_s: int) -> str:
     return _spread(name, "~" + span(time.bound_us))
 
 
+def utc_line(time: "Timebase") -> str:
+    return hms(time.second, "UTC    %02d:%02d:%02d")
+
+
 def footer(time: "Timebase", page: str, last_s: int) -> tuple[str, str]:
     if page == "last":
-        return hms(time.second, "UTC    %02d:%02d:%02d"), _state(time)
+        return utc_line(time), _state(time)
     if page == "utc":
         civil = hms(time.local(time.clock.tai_s, time.offset_min())[1], "CIVIL  %02d:%02d:%02d")
         julian = 245_154_450_000 + time.day * 100_000 + min(time.second, 86399) * 125 // 108

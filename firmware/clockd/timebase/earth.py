@@ -4,7 +4,7 @@ from binascii import a2b_base64
 
 from clockd import store
 from clockd.civil import DAYS, date_of, day_of
-from clockd.timebase.leaps import Leaps
+from clockd.timebase.leaps import BUILT_IN_DAY, Leaps
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -95,9 +95,8 @@ class Earth:
 
     def may_miss_leap(self, tai_s: int) -> bool:
         """Whether a leap second that the table cannot know of may have happened by then."""
-        if self.source(self.leaps.utc(tai_s)[0]) not in ("table", "expired"):
-            return False
         year, month, _ = date_of(min(tai_s // 86400, DAYS - 1))
         last_chance_day = day_of(year, 7 if month > 6 else 1, 1)
         # None has been announced while UT1 was within 0.2 s of UTC.
-        return last_chance_day > self.leaps_day and abs(self.dut1_us(tai_s)) > 200_000
+        known_day = max(self.leaps_day, self.manual_day or 0, BUILT_IN_DAY)
+        return last_chance_day > known_day and abs(self.dut1_us(tai_s)) > 200_000

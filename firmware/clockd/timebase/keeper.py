@@ -38,7 +38,7 @@ class Keeper:
 
     def base_s(self) -> int:
         """TAI minus the chip's count. The chip is never told of a leap, so none applies twice."""
-        return self._leaps.offset_s(self.model.set_s // 86400)
+        return self._leaps.offset_s(self.model.set_day)
 
     def ahead_us(self, tai_us: int, ticks: int) -> tuple[int, int]:
         """How far the chip's count is ahead of a known time, and this comparison's uncertainty."""
@@ -98,7 +98,7 @@ class Keeper:
                 edge.search()
         if rtc.stopped():
             return "time_lost"
-        if model.set_s < 0 or rtc.tag() != model.tag() or count_s < model.bound_s:
+        if model.set_s < 0 or rtc.tag() != model.tag or count_s < model.bound_s:
             return "time_unset"
         model.age(count_s, self.celsius)
         if self.fault and abs(count_s + self.base_s() - self.clock.tai_s) > 1:
@@ -114,7 +114,7 @@ class Keeper:
                 events.add("step: %s s" % fixed(behind_us // 1000, 3))
                 if not self.step_allowed:
                     # The chip jumped by itself. Spoiling the tag keeps the doubt through a reboot.
-                    model.set_s = -1
+                    model.mark_set(-1)
                     self._fail("time_unset")
                     try:
                         assert edge.rtc

@@ -15,11 +15,12 @@ class Model:
 
     def __init__(self) -> None:
         self.drift = Drift()
-        self.set_s = -1  # when the chip was last written
+        self.set_s = -1
         self.fixed_s = self.ahead_us = 0  # the chip's error when it was last measured
         self.source = "none"
         self.bound_s = self.bound_ns = 0
         store.load("time.json", self._adopt)
+        self.mark_set(self.set_s)
         self.saved_s = self.bound_s
 
     def _parts(self) -> "list[tuple[object, str]]":
@@ -34,9 +35,11 @@ class Model:
         self.saved_s = self.bound_s
         store.save("time.json", {name: getattr(owner, name) for owner, name in self._parts()})
 
-    def tag(self) -> int:
-        """Kept in the chip too. If the two differ, this record is not about that chip's time."""
-        return self.set_s % 0x3FFFFFFF + 1
+    def mark_set(self, set_s: int) -> None:
+        """Record when the chip was last written; -1 for never, or not by us."""
+        self.set_s, self.set_day = set_s, set_s // 86400
+        # Kept in the chip too. If the two differ, this record is not about that chip's time.
+        self.tag = (set_s & 0x1FFFFFFF) + 1
 
     def error_us(self, count_s: int) -> int:
         return self.ahead_us + self.drift.rate_ppb * (count_s - self.fixed_s) // 1000

@@ -72,8 +72,8 @@ class Setter:
             if abs(count_s - self._heard_s) < 600 and 2 * self._heard_within_us < within_us:
                 return False
         if sure:
-            events.add("time set by " + source)
             yield from self.set(source, tai_us, ticks, within_us, False)
+            events.add("time set by " + source)
         return sure
 
     def set(
@@ -145,11 +145,11 @@ class Setter:
         if edge.rtc is None:
             raise OSError("the RTC does not answer")
         keeper.setting = True
-        keeper.model.set_s = day * 86400 + second
-        edge.rtc.write_tag(keeper.model.tag())
+        keeper.model.mark_set(day * 86400 + second)
+        edge.rtc.write_tag(keeper.model.tag)
         fields = edge.rtc.fields(keeper.model.set_s)
         edge.write_at(ticks_add(ticks, tai_s * 1_000_000 - tai_us), fields)
         yield from self._await_edge()
         if not (edge.locked and 0 < edge.count_s - keeper.model.set_s < 8):
-            keeper.model.set_s = -1
+            keeper.model.mark_set(-1)
             raise OSError("the RTC did not take the time")

@@ -27,10 +27,6 @@ class Sky:
         self._next: Hour | None = None
         self.apparent = self.mean = Line(0, 3_600_000_000_000)
 
-    def read(self, line: Line, ticks: int) -> int:
-        """The sidereal second, with its microseconds in `line.us`. Never allocates."""
-        return line.read(self.since_s, self._clock.us_at(ticks))
-
     def at(self, tai_s: int, us: int) -> tuple[int, int]:
         """Apparent seconds and microseconds at an instant near the present."""
         return self.apparent.read(tai_s - self.start_tai_s, us), self.apparent.us

@@ -11,6 +11,7 @@ import re
 import shutil
 import subprocess
 import tempfile
+from functools import cache
 from importlib import metadata
 from pathlib import Path
 
@@ -62,17 +63,23 @@ def _licence() -> bytes:
     ).encode()
 
 
-def build(board: Board, clockd: Path = resources.CLOCKD) -> dict[str, bytes]:
-    """Path on the board -> contents."""
+@cache
+def compiled(clockd: Path) -> dict[str, bytes]:
+    """The slow part of a build, which is the same for every board."""
     sources = {f"clockd/{p.relative_to(clockd).as_posix()}": p for p in clockd.rglob("*.py")}
     for package, names in _ADAFRUIT.items():
         distribution = metadata.distribution(package)
         sources |= {name: Path(str(distribution.locate_file(name))) for name in names}
     with tempfile.TemporaryDirectory() as scratch:
-        files = {
+        return {
             name.removesuffix("py") + "mpy": _compile(source, name, Path(scratch))
             for name, source in sorted(sources.items())
         }
+
+
+def build(board: Board, clockd: Path = resources.CLOCKD) -> dict[str, bytes]:
+    """Path on the board -> contents."""
+    files = compiled(clockd).copy()
     files["help.txt"] = (clockd / "help.txt").read_text().encode()
     files["board.json"] = json.dumps(board.spec(), separators=(",", ":")).encode()
     files["LICENSE-adafruit.txt"] = _licence()

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Protocol, TypeVar
 
 from clockd import VERSION
-from lastclock import boards, ports
+from lastclock import boards, ports, resources
 from lastclock.boards import Board
 from lastclock.clock import Clock
 from lastclock.console import Console, Silence
@@ -67,6 +67,7 @@ class Flasher:
         # A file is checked now, so that a wrong one is refused before anything is touched.
         self._image = images.obtain(board, image) if board and image else None
         self._installed = False
+        bundle.compiled(resources.CLOCKD)  # now, while no watchdog is waiting
 
     def _choose(self, chip: str | None, wifi: bool | None = None) -> Board:
         if self._board is None:

@@ -1,0 +1,50 @@
+import re
+import subprocess
+import sys
+from dataclasses import fields
+from pathlib import Path
+
+import lastclock
+from clockd import settings
+from lastclock.cli import main
+from lastclock.doctor import STATES
+
+ROOT = Path(__file__).parent.parent
+DOCS = ROOT / "docs"
+
+
+def test_the_python_examples_run(live):
+    examples = re.findall(r"```python\n(.*?)```", (DOCS / "python.md").read_text(), re.DOTALL)
+    assert len(examples) == 2
+    for example in examples:
+        exec(example, {"port": live.console})
+
+
+def test_the_wiring_page_is_what_the_board_files_say(tmp_path):
+    subprocess.run([sys.executable, ROOT / "host_tools/scripts/make_docs.py", tmp_path], check=True)
+    assert (tmp_path / "wiring.md").read_text() == (DOCS / "wiring.md").read_text()
+
+
+def test_every_setting_is_listed_with_its_default():
+    listed = dict(
+        re.findall(r"^\| `(\w+)` \| `?(.*?)`? \|", (DOCS / "settings.md").read_text(), re.M)
+    )
+    assert listed == {name: settings.default(name) or "empty" for name in settings.RULES}
+
+
+def test_every_command_key_and_state_is_documented():
+    results = [getattr(lastclock, name) for name in lastclock.__all__]
+    keys = [f.name for r in results if hasattr(r, "__dataclass_fields__") for f in fields(r)]
+    text = (DOCS / "commands.md").read_text()
+    assert [name for name in [*main.list_commands(None), *keys] if f"`{name}" not in text] == []
+    assert all(f"`{state}`" in (DOCS / "troubleshooting.md").read_text() for state in STATES)
+
+
+def test_every_link_leads_somewhere():
+    for page in [ROOT / "README.md", *DOCS.rglob("*.md")]:
+        for target, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", page.read_text()):
+            assert (page.parent / target).exists(), (page, target)
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", (page.parent / target).read_text(), re.M)
+                slugs = [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+                assert anchor in slugs, (page, anchor)
