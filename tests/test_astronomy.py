@@ -29,6 +29,11 @@ def quantities(ut1_us, longitude_ndeg=0):
     return sidereal.quantities_ns(ut1_us, longitude_ndeg, eqeq_ns(ut1_us))
 
 
+def reading_s(line, since_s, us):
+    line.seek(since_s)
+    return line.read(us) + line.us / 1e6
+
+
 def line_from(ut1_us):
     return Line(quantities(ut1_us)["gast"], quantities(ut1_us + SPAN_S * 10**6)["gast"])
 
@@ -51,23 +56,22 @@ def test_every_quantity_is_within_a_tenth_of_a_millisecond_of_erfa():
 
 @given(instants, st.integers(0, SPAN_S + 59), st.integers(0, 999_999))
 def test_the_fast_reading_meets_the_same_limit(start_us, since_s, us):
-    line = line_from(start_us)
-    reading_s = line.read(since_s, us) + line.us / 1e6
-    assert 0 <= reading_s < 86400
-    assert abs(wrapped(reading_s - truth.last_s(start_us + since_s * 10**6 + us))) < LIMIT_S
+    ours_s = reading_s(line_from(start_us), since_s, us)
+    assert 0 <= ours_s < 86400
+    assert abs(wrapped(ours_s - truth.last_s(start_us + since_s * 10**6 + us))) < LIMIT_S
 
 
 @given(instants)
 def test_neighbouring_lines_meet(start_us):
     first, second = line_from(start_us), line_from(start_us + SPAN_S * 10**6)
-    gap_s = second.read(0, 0) - first.read(SPAN_S, 0) + (second.us - first.us) / 1e6
+    gap_s = reading_s(second, 0, 0) - reading_s(first, SPAN_S, 0)
     assert abs(wrapped(gap_s)) < 1.5e-6
 
 
 def test_the_line_wraps_at_24_hours():
     line = Line(sidereal.DAY_NS - 1000, 3_609_856_473_000)
-    assert (line.read(0, 0), line.us) == (86399, 999_999)
-    assert (line.read(0, 1), line.us) == (0, 0)
+    assert (line.read(0), line.us) == (86399, 999_999)
+    assert (line.read(1), line.us) == (0, 0)
 
 
 @given(instants, longitudes, st.booleans())
@@ -157,7 +161,8 @@ for n in range(200):
     us = n * 15_778_123_456_789
     found = sidereal.quantities_ns(us, (n - 100) * 1_799_999_999, eqeq_ns(us))
     line = Line(found["last"], found["last"] + 3_609_856_473_000 + n * 997)
-    print(sorted(found.items()), line.read(n * 18, n * 4999), line.us)
+    line.seek(n * 18)
+    print(sorted(found.items()), line.read(n * 4999), line.us)
     print(sidereal.mean_crossings_ut1_us(found["lmst"], n, us), sidereal.sidereal_date(us))
     print(sun_altitude_sine_q22(us // 10**6, n * 400, n * 10**8))
 """
@@ -187,8 +192,9 @@ def check():
         clock.advance()
         micropython.heap_lock()
         for since_s in range(0, 3661, 61):
+            line.seek(since_s)
             for us in range(0, 1_025_001, 5000):
-                line.read(since_s, clock.us_at(start + us))
+                line.read(clock.us_at(start + us))
         try:
             half * 2
         except MemoryError:

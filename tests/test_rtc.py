@@ -149,3 +149,11 @@ def test_a_step_is_logged(ready):
     ready.clock.sync(host_error=0)
     assert any(event.endswith(("step: -7.000 s", "step: -7.001 s")) for event in ready.clock.log())
     assert ready.error_ms()[0] == pytest.approx(-7000 * 1.002738, abs=2)
+
+
+@pytest.mark.parametrize("wait_s", [0, 0.25, 0.5, 0.75])
+def test_a_running_chip_with_an_impossible_date_can_be_synced_at_any_moment(ready, wait_s):
+    poke(ready, r4=0x30, r5=0x02)
+    ready.run(8 + wait_s)
+    assert ready.clock.status().state == "rtc_invalid"
+    assert abs(ready.clock.sync().offset_after_ms) < 2

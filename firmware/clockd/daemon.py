@@ -11,7 +11,7 @@ from time import sleep_us, ticks_add, ticks_diff, ticks_us
 
 from micropython import const
 
-from clockd import events
+from clockd import events, store
 from clockd.console import Console
 from clockd.drivers import board
 from clockd.drivers.usb import ConsolePort, ready
@@ -63,6 +63,8 @@ class Daemon:
         self._last_s = self._face_s = -1
         self._uptime_s = self._collected = 0
         self._configure()
+        for name, problem in store.problems.items():
+            events.add("%s: %s" % (name, problem))
 
     def help(self) -> str:
         return board.resource("help.txt")
@@ -138,7 +140,7 @@ class Daemon:
             return 1_000_000
         line = sky.apparent
         tai_us = time.clock.us_at(now_ticks)
-        second = line.read(sky.since_s, tai_us)
+        second = line.read(tai_us)
         us = line.us
         if second != self._last_s:
             # After a step or a stall, this is not the second's beginning.
@@ -146,7 +148,7 @@ class Daemon:
                 self.feed.sidereal_second(second)
             self._last_s = second
         if face.mean:
-            second = sky.mean.read(sky.since_s, tai_us)
+            second = sky.mean.read(tai_us)
             us = max(us, sky.mean.us)
         if second != self._face_s:
             self._face_s = face.second = second

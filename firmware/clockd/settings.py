@@ -125,7 +125,7 @@ class Settings:
         changes = {name: default(name) for name in names}
         self.values.update({name: parse(name, changes[name]) for name in names})
         try:
-            if "settings.json" not in store.problems:
+            if store.problems.get("settings.json") != "corrupt":
                 self.change(changes, None)
         except OSError:
             pass

@@ -59,9 +59,11 @@ def in_the_simulator():
     with tempfile.TemporaryDirectory() as scratch, rig.Rig(Path(scratch)) as clock:
         clock.ready(feed="nmea")
         heard = clock.get("world.panel.bytes_heard")
+        seen = []
         for _ in range(3600):
             clock.type(b"status\n" * 5)
-        at_us, shown = np.array(clock.seen(), dtype=np.int64).T
+            seen += clock.seen()
+        at_us, shown = np.array(seen, dtype=np.int64).T
         late_ms = abs(truth.wrapped(clock.true_last_s(at_us) - shown)).max() * 1e3
         bytes_a_second = (clock.get("world.panel.bytes_heard") - heard) / 3600
         boots_s = []

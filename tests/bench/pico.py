@@ -27,15 +27,13 @@ def float_last(day, second, longitude):
 OUR_READING = """
 from clockd.astro.line import Line
 from clockd.timebase.clock import Clock
-class Sky:
-    pass
-clock, sky = Clock(), Sky()
+clock = Clock()
 clock.step(0, 0)
-sky.since_s = 3000
 line = Line(123_456_789_000, 123_456_789_000 + 3_609_856_473_000)
+line.seek(3000)
 """
 OURS, FLOATS = (
-    "line.read(sky.since_s, clock.us_at(654_321))",
+    "line.read(clock.us_at(654_321))",
     "float_last(9871, 10_800 + i, -80.3822)",
 )
 TIMED = """

@@ -49,7 +49,9 @@ def wasm(code, folder=FIRMWARE):
     with tempfile.TemporaryDirectory() as scratch:
         output = Path(scratch) / "output"
         wasi = wasmtime.WasiConfig()
-        wasi.argv = ["micropython", "-c", f"import sys; sys.path[:] = ['/']\n{code}"]
+        # This build's collector misses roots on its stack, so it gets a heap that never fills.
+        prelude = "import gc, sys; gc.disable(); sys.path[:] = ['/']\n"
+        wasi.argv = ["micropython", "-X", "heapsize=32M", "-c", prelude + code]
         wasi.stdout_file = str(output)
         wasi.inherit_stderr()
         wasi.preopen_dir(str(folder), "/")

@@ -16,11 +16,18 @@ class Line:
         gain_q16 = (gain_ns << 16) // (SPAN_S * 1000)
         self._gain_us, self._gain_q16 = gain_q16 >> 16, gain_q16 & 0xFFFF
         self.us = 0
+        self.seek(0)
 
-    def read(self, since_s: int, us: int) -> int:
-        """The sidereal second of the day. Its microseconds go in `us`: a tuple would allocate."""
-        # Within the second the gain is taken as 2871 / 2**20, which is right to 0.1 us.
-        gain_q16 = since_s * self._gain_q16 + ((us >> 2) * 2871 >> 2) + 0x8000
-        us += self._start_us + since_s * self._gain_us + (gain_q16 >> 16)
+    def seek(self, since_s: int) -> None:
+        """Move to this many whole seconds after the first anchor."""
+        us = self._start_us + since_s * self._gain_us + (since_s * self._gain_q16 + 0x8000 >> 16)
+        self._now_s, self._now_us = self._start_s + since_s, us
+
+    def read(self, us: int) -> int:
+        """The sidereal second of the day, this long after where `seek` left off.
+
+        Its microseconds go in `us`, because a tuple would allocate.
+        """
+        us += self._now_us + us // 365  # for 365.2422, which costs under 2 us in a second
         self.us = us % 1_000_000
-        return (self._start_s + since_s + us // 1_000_000) % 86400
+        return (self._now_s + us // 1_000_000) % 86400

@@ -58,7 +58,7 @@ def _age(time: "Timebase") -> str:
 def _state(time: "Timebase") -> str:
     """The most pressing of the things that do not stop the clock."""
     source = time.earth.source(time.day)
-    if store.problems:
+    if store.problems and any(problem != "set_aside" for problem in store.problems.values()):
         return "FILE FAULT"
     if time.keeper.model.drift.doubt_ppb is not None:
         return "RTC RATE ODD"

@@ -66,8 +66,9 @@ class Edge:
                 self.count_s = rtc.read_count_s()
                 # Under half a second, the window holds only one of the square wave's edges.
                 self.locked = width_us < (400_000 if self.wired else 50_000)
-        except (OSError, ValueError):
-            self.rtc = None  # the keeper finds out why
+        except (OSError, ValueError) as error:  # the keeper finds out why
+            if isinstance(error, OSError):
+                self.rtc = None
             self.search()
         return _NEVER_US
 

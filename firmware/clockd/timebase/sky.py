@@ -29,14 +29,18 @@ class Sky:
 
     def at(self, tai_s: int, us: int) -> tuple[int, int]:
         """Apparent seconds and microseconds at an instant near the present."""
-        return self.apparent.read(tai_s - self.start_tai_s, us), self.apparent.us
+        us += (tai_s - self.start_tai_s - self.since_s) * 1_000_000
+        return self.apparent.read(us), self.apparent.us
 
     def follow(self) -> None:
         """Call whenever the clock's second changes."""
         self.since_s = self._clock.tai_s - self.start_tai_s
         if self._next and SPAN_S <= self.since_s < 2 * SPAN_S:
             self._use(self._next)
-        if not 0 <= self.since_s < SPAN_S + 60:
+        if 0 <= self.since_s < SPAN_S + 60:
+            self.apparent.seek(self.since_s)
+            self.mean.seek(self.since_s)
+        else:
             self.ready = False
 
     def _use(self, hour: "Hour") -> None:
