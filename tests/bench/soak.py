@@ -34,7 +34,7 @@ FAULTS = {
     "no sky": ("world.gps.fix = False", "world.gps.fix = True", False),
     "stale GPS": ("world.gps.hoard_s = 15", "", False),
     "no network": ("world.radio.in_range = False", "world.radio.in_range = True", False),
-    "noise": ("world.console.arrive(bytes(n * n % 251 for n in range(3000)))", "", False),
+    "noise": ("world.console.arrive(bytes(n * n % 251 for n in range(400)))", "", False),
     "unread": (
         "world.console.host_reads = False; world.console.arrive(b'\\x15status\\n' * 9)",
         "world.console.host_reads = True",

@@ -6,7 +6,7 @@ from pathlib import Path
 from littlefs import LittleFS
 from rp2040py.device.bootrom import BOOTROM_B1
 from rp2040py.device.load_flash import load_uf2
-from rp2040py.peripherals.i2c import I2CMode
+from rp2040py.peripherals.i2c import R_TX_EMPTY, I2CMode
 from rp2040py.simulator import Simulator
 from rp2040py.usb.cdc import USBCDC
 from rp2040py.utils.logging import ConsoleLogger, LogLevel
@@ -105,12 +105,16 @@ class EmulatedPico:
             state["then"] = action
             byte_time.schedule(_BYTE_NS)
 
+        def refuse():
+            i2c.complete_connect(False)
+            i2c._set_interrupts(R_TX_EMPTY)  # as the chip does when an abort flushes its FIFO
+
         def connect(address, mode):
             chip = state["chip"] = {0x68: self.rtc, 0x3C: self.panel}.get(address)
             self._began_us = self.now_us
             if chip:
                 chip.start(mode == I2CMode.READ)
-            after_a_byte(lambda: i2c.complete_connect(chip is not None))
+            after_a_byte(lambda: i2c.complete_connect(True) if chip else refuse())
 
         i2c.on_connect = connect
         i2c.on_write_byte = lambda byte: after_a_byte(
