@@ -15,7 +15,6 @@ from clockd.drivers.oled import Oled
 from clockd.face import light, pages
 from clockd.face.canvas import Canvas
 from clockd.tasks import BRIEF_US, IDLE
-from clockd.text import hms
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -132,7 +131,7 @@ class Face:
         seconds = 0
         self._stale = True
         while self.oled is oled:
-            if self._stale or self._revision != time.revision or shift != seconds // _SHIFT_S:
+            if self._outdated() or shift != seconds // _SHIFT_S:
                 yield _REDRAW_US
                 if shift != seconds // _SHIFT_S:
                     shift = seconds // _SHIFT_S
@@ -167,14 +166,15 @@ class Face:
 
     def _draw_ahead(self, oled: Oled, canvas: Canvas) -> "Steps[None]":
         yield None
-        if self._stale or self._revision != self._time.revision:
+        if self._outdated():
             return
-        canvas.time(self._value(0))  # changes nothing, unless the loop was held up
+        # This changes nothing, unless the loop was held up.
+        canvas.time(pages.digits_s(self._time, self.page, self.second, 0))
         if oled.dirty & canvas.digit_pages:
             return
         self._turned = self._released = False
         self._held = canvas.digit_pages
-        canvas.time(self._value(1))
+        canvas.time(pages.digits_s(self._time, self.page, self.second, 1))
         while True:
             yield BRIEF_US
             if not oled.dirty & self._held:
@@ -190,51 +190,23 @@ class Face:
 
     def _lay_out(self, canvas: Canvas, shift: int) -> None:
         time, page = self._time, self.page
-        if time.problem or page == "health":
-            with_digits = canvas.tall and page != "health"
-        elif page == "target":
-            with_digits = time.values["target_ra"] is not None
-        else:
-            with_digits = canvas.tall or page == "last"
+        with_digits = pages.has_digits(time, page, canvas.tall)
         canvas.clear(shift, with_digits)
         self._held, self._clocked = 0, ""
         self._packets.clear()
-        if with_digits and not time.problem:
-            self._clocked = "utc" if page == "utc" else "sidereal"
-        self._turned = bool(self._clocked)
-        if self._clocked:
-            canvas.time(self._value(0))
-        elif with_digits:
+        if with_digits and time.problem:
             canvas.dashes()
+        elif with_digits:
+            self._clocked = "utc" if page == "utc" else "sidereal"
+            canvas.time(pages.digits_s(time, page, self.second, 0))
+        self._turned = bool(self._clocked)
 
-    def _value(self, ahead_s: int) -> int:
-        time = self._time
-        if self._clocked == "utc":
-            return time.leaps.utc(time.clock.tai_s + ahead_s)[1]
-        if self.page == "target" and time.values["target_ra"] is not None:
-            return abs(pages.hour_angle_s(time, self.second + ahead_s))
-        return (self.second + ahead_s) % 86400
+    def _outdated(self) -> bool:
+        return self._stale or self._revision != self._time.revision
 
     def _write(self, canvas: Canvas) -> None:
-        time, page = self._time, self.page
-        if self._stale or time.revision != self._revision:
-            return  # the layout is about to change
-        rows: tuple[int, ...] = (0, 6, 7) if canvas.tall else (0, 1, 2)
-        if page == "health":
-            lines = pages.health(time, self._feed.link)
-            rows = (0, 2, 4, 6) if canvas.tall else (0, 1, 2, 3)
-        elif time.problem:
-            lines = pages.advice(time)
-        elif page == "target" and not self._clocked:
-            lines = ("NO TARGET", "SET", "TARGET RA")
-        else:
-            lines = (pages.heading(time, page, self.second),)
-            if canvas.tall:
-                lines += pages.footer(time, page, self.second)
-            elif page == "utc":
-                lines += (hms(time.second),) + pages.footer(time, page, self.second)
-                rows = (0, 1, 2, 3)
-            elif page == "target" and time.second & 4:
-                lines = ("MERID" + pages.footer(time, page, self.second)[1][5:],)
-        for index in range(len(lines)):
-            canvas.line(rows[index], lines[index])
+        if not self._outdated():
+            page = self.page
+            rows, lines = pages.text(self._time, page, self.second, canvas.tall, self._feed.link)
+            for index in range(len(lines)):
+                canvas.line(rows[index], lines[index])

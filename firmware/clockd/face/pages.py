@@ -30,7 +30,7 @@ def _spread(left: str, right: str) -> str:
     return left + " " * (15 - len(left) - len(right)) + right
 
 
-def advice(time: "Timebase") -> tuple[str, ...]:
+def _advice(time: "Timebase") -> tuple[str, ...]:
     """Why there is no time, and what to do."""
     if time.problem == "over_limit":
         stale_table = time.bound_us > 2 * time.keeper.bound_us
@@ -41,7 +41,7 @@ def advice(time: "Timebase") -> tuple[str, ...]:
     return _ADVICE[time.problem or "starting"]
 
 
-def hour_angle_s(time: "Timebase", last_s: int) -> int:
+def _hour_angle_s(time: "Timebase", last_s: int) -> int:
     """Negative while the target is east of the meridian."""
     ra_s = (int(time.values["target_ra"]) * 36 + 5000) // 10_000
     return (last_s - ra_s + 43200) % 86400 - 43200
@@ -70,9 +70,9 @@ def _state(time: "Timebase") -> str:
     return _spread(_age(time), "noUT1" if source == "none" else "")
 
 
-def heading(time: "Timebase", page: str, last_s: int) -> str:
+def _heading(time: "Timebase", page: str, last_s: int) -> str:
     if page == "target":
-        name = "HA EAST" if hour_angle_s(time, last_s) < 0 else "HA WEST"
+        name = "HA EAST" if _hour_angle_s(time, last_s) < 0 else "HA WEST"
     elif page == "utc":
         name = "UTC"
     else:
@@ -84,18 +84,18 @@ def utc_line(time: "Timebase") -> str:
     return hms(time.second, "UTC    %02d:%02d:%02d")
 
 
-def footer(time: "Timebase", page: str, last_s: int) -> tuple[str, str]:
+def _footer(time: "Timebase", page: str, last_s: int) -> tuple[str, str]:
     if page == "last":
         return utc_line(time), _state(time)
     if page == "utc":
         civil = hms(time.local(time.clock.tai_s, time.offset_min())[1], "CIVIL  %02d:%02d:%02d")
         julian = 245_154_450_000 + time.day * 100_000 + min(time.second, 86399) * 125 // 108
         return civil, "JD" + fixed(julian, 5)
-    wait_s = -hour_angle_s(time, last_s) % 86400
+    wait_s = -_hour_angle_s(time, last_s) % 86400
     return "MERIDIAN IN", hms(wait_s - (wait_s + 183) // 366, "       %02d:%02d:%02d")
 
 
-def health(time: "Timebase", link: "Any") -> tuple[str, ...]:
+def _health(time: "Timebase", link: "Any") -> tuple[str, ...]:
     keeper, earth = time.keeper, time.earth
     source = earth.source(time.day)
     fast_ms = getattr(link, "fast_ms", None)
@@ -105,7 +105,45 @@ def health(time: "Timebase", link: "Any") -> tuple[str, ...]:
         mount = _spread("MOUNT", span(abs(fast_ms) * 1000) + (" SLOW" if fast_ms < 0 else " FAST"))
     return (
         _spread(_age(time), "" if keeper.celsius is None else "%dC" % keeper.celsius),
-        advice(time)[0] if time.problem else _spread("BOUND", span(time.bound_us)),
+        _advice(time)[0] if time.problem else _spread("BOUND", span(time.bound_us)),
         _spread("dUT1", date_text(earth.last_day) if source == "table" else source.upper()),
         mount,
     )
+
+
+def has_digits(time: "Timebase", page: str, tall: bool) -> bool:
+    """Whether there are large digits, or dashes in their place."""
+    if time.problem or page == "health":
+        return tall and page != "health"
+    if page == "target":
+        return time.values["target_ra"] is not None
+    return tall or page == "last"
+
+
+def digits_s(time: "Timebase", page: str, last_s: int, ahead_s: int) -> int:
+    if page == "utc":
+        return time.leaps.utc(time.clock.tai_s + ahead_s)[1]
+    if page == "target":
+        return abs(_hour_angle_s(time, last_s + ahead_s))
+    return (last_s + ahead_s) % 86400
+
+
+def text(
+    time: "Timebase", page: str, last_s: int, tall: bool, link: "Any"
+) -> tuple[tuple[int, ...], tuple[str, ...]]:
+    """The rows of the panel to write on, and the lines to write there."""
+    rows = (0, 6, 7) if tall else (0, 1, 2, 3)
+    if page == "health":
+        return (0, 2, 4, 6) if tall else rows, _health(time, link)
+    if time.problem:
+        return rows, _advice(time)
+    if page == "target" and time.values["target_ra"] is None:
+        return rows, ("NO TARGET", "SET", "TARGET RA")
+    heading = _heading(time, page, last_s)
+    if tall:
+        return rows, (heading,) + _footer(time, page, last_s)
+    if page == "utc":
+        return rows, (heading, hms(time.second)) + _footer(time, page, last_s)
+    if page == "target" and time.second & 4:
+        return rows, ("MERID" + _footer(time, page, last_s)[1][5:],)
+    return rows, (heading,)

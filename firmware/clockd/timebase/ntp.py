@@ -73,9 +73,10 @@ class Ntp:
             yield from pause(wait_s * 1000)
 
     def _poll(self, ip: str) -> "Steps[None]":
-        """One exchange if it agrees with the clock; to overrule the clock takes two that agree."""
+        """Up to four exchanges, until the time is known well. Overruling the clock takes two."""
         time = self._time
         last = None
+        taken = False
         for _ in range(4):
             nonce = os.urandom(8)
             request = b"\x23" + bytes(39) + nonce
@@ -94,7 +95,10 @@ class Ntp:
                     < within_us + last[2] + 500
                 )
                 if (yield from time.setter.offer("ntp", tai_us, ticks, within_us, sure)):
-                    return
+                    taken = True
+                    if time.keeper.model.bound_ns < 4_000_000:
+                        return
                 last = (tai_us, ticks, within_us)
             yield from pause(2000)
-        raise OSError("disagrees with the clock")
+        if not taken:
+            raise OSError("disagrees with the clock")
