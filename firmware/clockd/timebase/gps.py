@@ -96,7 +96,7 @@ class Gps:
             ticks = ticks_add(ticks, -300_000)
         # Stale sentences come in a burst, so their times and their arrivals disagree.
         slip_us = abs(tai_us - self._tai_us - ticks_diff(ticks, self._ticks))
-        agrees = pulsed == self._pulsed and slip_us < (1500 if pulsed else 400_000)
+        agrees = pulsed == self._pulsed and slip_us < (100 + 4 * within_us if pulsed else 400_000)
         self._steady = self._steady + 1 if agrees else 0
         self._tai_us, self._ticks, self._pulsed = tai_us, ticks, pulsed
         self._fixes += agrees

@@ -80,6 +80,8 @@ class Keeper:
                 if not self._bus.answers(0x68):
                     return "rtc_missing"
                 edge.rtc = Rtc(self._bus)
+                if self.fault:
+                    self._coast_s = 0  # it gets its full time to show an edge
             rtc = edge.rtc
             before_ticks = ticks_us()
             count_s = rtc.read_count_s()

@@ -54,7 +54,10 @@ class Control:
             self._attend.set(self.world.timeline.now_us)
 
     def _say(self, message: object) -> None:
-        print(json.dumps(message))
+        try:
+            print(json.dumps(message))
+        except OSError:
+            raise SystemExit  # whoever started the world has gone
 
     def _on_attend(self) -> None:
         timeline = self.world.timeline

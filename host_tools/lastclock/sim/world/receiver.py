@@ -26,7 +26,7 @@ class GpsReceiver:
         self.wander_us = 60_000
         self.hoard_s = 0  # keeps this many seconds of sentences, then sends them all at once
         self.script: list[bytes] = []  # sent instead, one item a second
-        self._hoard = b""
+        self._hoard: list[bytes] = []
         self._asked = False
         self._pulse = Alarm(world.timeline, self._on_pulse)
         self._speak = Alarm(world.timeline, self._on_speak)
@@ -65,9 +65,9 @@ class GpsReceiver:
             leap = "%dD" % (18 - self.error_s) if 0 < self.error_s < 5 else "18"
             data += sentence("PUBX,04,%s,%s,0.00,2450,%s,0,0.0,21" % (clock, date, leap))
         self._asked = False
-        self._hoard += self.script.pop(0) if self.script else data
+        self._hoard.append(self.script.pop(0) if self.script else data)
         if self.hoard_s:
             self.hoard_s -= 1
         else:
-            world.gps_uart.arrive(self._hoard)
-            self._hoard = b""
+            while self._hoard:
+                world.gps_uart.arrive(self._hoard.pop(0))
