@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from support.interpreters import Session
+from support.interpreters import Evaluator
 
 SETUP = """
 from clockd.links import lx200, mount
@@ -54,9 +54,9 @@ CASES = [
 
 @pytest.fixture(scope="module")
 def board():
-    session = Session(SETUP)
-    yield session
-    session.close()
+    evaluator = Evaluator(SETUP)
+    yield evaluator
+    evaluator.close()
 
 
 def bytewise(data):

@@ -132,6 +132,7 @@ def test_sync_warns_of_an_unsynchronised_computer(rig, rig_cli, monkeypatch, syn
     monkeypatch.setattr("lastclock.hostclock.inspect", lambda: HostClock(synchronised, 0.0))
     assert ("not synchronised" in rig_cli(rig, "sync").stderr) == (synchronised is False)
     assert rig.clock.status().source == source
+    assert ("NOT SYNCHRONISED" in rig_cli(rig, "status").stdout) == (synchronised is False)
 
 
 @pytest.mark.parametrize("change_ms", [-80, 80])

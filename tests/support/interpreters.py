@@ -64,7 +64,7 @@ def wasm(code, folder=FIRMWARE):
     return printed, _FUEL - store.get_fuel()
 
 
-class Session:
+class Evaluator:
     """A MicroPython process that evaluates one expression at a time, for property tests."""
 
     def __init__(self, setup):

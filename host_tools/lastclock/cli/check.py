@@ -20,6 +20,14 @@ from lastclock.doctor import STATES, examine
 from lastclock.drift import plot
 from lastclock.status import Status
 
+_SOURCES = {
+    "host": "from a computer",
+    "host?": "from a computer that was NOT SYNCHRONISED",
+    "manual": "by hand",
+    "gps": "from GPS",
+    "ntp": "from NTP",
+}
+
 
 def _mount_words(mount: dict[str, Any]) -> str:
     if mount["fast_ms"] is None:
@@ -35,6 +43,7 @@ def status_words(now: Status) -> str:
         "expired": f"the table has EXPIRED (its end is {now.dut1_ends})",
     }.get(now.dut1_source, "no table is loaded")
     edge = {"sqw": "from the SQW pin", "polling": "by polling the RTC (no SQW)"}.get(now.edge)
+    source = _SOURCES.get(now.source, f"from {now.source}")
     longitude, latitude, age_s = now.longitude_deg, now.latitude_deg, now.sync_age_s
     return aligned(
         [
@@ -45,7 +54,7 @@ def status_words(now: Status) -> str:
             ("Longitude", "not set" if longitude is None else angles.longitude_words(longitude)),
             ("Latitude", "not set" if latitude is None else angles.latitude_words(latitude)),
             ("UT1-UTC", f"{now.dut1_s:+.4f} s, {dut1_source}"),
-            ("Last set", None if age_s is None else f"by {now.source}, {age_s / 3600:.1f} h ago"),
+            ("Last set", None if age_s is None else f"{age_s / 3600:.1f} h ago, {source}"),
             ("Second", edge),
             ("Temperature", None if now.temperature_c is None else f"{now.temperature_c} °C"),
             ("Display", f"page {now.page}" if now.display else "NOT ANSWERING"),
