@@ -152,12 +152,15 @@ def test_ntp_from_chronyd(live):
         os.chmod(home, 0o777)
         directives = [f"port {port}", "bindaddress 127.0.0.1", "allow 127.0.0.1", "local stratum 2"]
         directives += ["cmdport 0", "bindcmdaddress /", f"pidfile {home}/pid"]
+        directives += ["user nobody"]  # its default account is missing where it is only unpacked
         # -x: it never touches this computer's clock.
+        command = [chronyd, "-4", "-x", "-d", "-U", *directives]
         with (
-            running([chronyd, "-4", "-x", "-d", "-U", *directives], **QUIET, **unprivileged()),
+            running(command, stderr=subprocess.PIPE, text=True, **unprivileged()) as server,
             Clock.open(live.console) as clock,
         ):
             clock._console.request("time 2030-01-01T00:00:00", 30)
+            assert server.poll() is None, server.stderr.read()
             clock.set(ntp=f"127.0.0.1:{port}", wifi_ssid="dome")
             until(lambda: clock.status().ntp == {"state": "ok"}, 90)
             assert clock.status().source == "ntp"
