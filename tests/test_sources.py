@@ -41,14 +41,15 @@ def test_with_pps_it_sets_itself_to_a_millisecond(make_rig, board):
 
 
 def test_gps_trims_the_rtc_spares_the_flash_and_hands_over_smoothly(rig):
-    rig.adjust_rtc(native_ppb=1900)
+    rig.adjust_rtc(native_ppb=1860)  # the register leaves less than a microsecond a second
     rig.do("world.gps.ublox = True")
     unset(rig, gps="on").run(100)
-    writes = rig.get("world.flash.writes")
+    writes, log = rig.get("world.flash.writes"), rig.clock.log()
     rig.seen()
     for _ in range(13):
         check_ticks(rig, 1800, within_ms=1)
     assert rig.get("world.flash.writes") - writes <= 6  # in 6.5 hours
+    assert rig.clock.log() == log  # it never had to be overruled
     assert abs(rig.get("world.rtc.rate_ppb()")) <= 100
     assert (
         abs(
@@ -62,6 +63,17 @@ def test_gps_trims_the_rtc_spares_the_flash_and_hands_over_smoothly(rig):
     assert rig.clock.status().gps["state"] == "no_fix"
     assert "holdover" in rig.clock.log()[-1]
     honest(rig)
+
+
+def test_a_pulse_worse_than_it_should_be_is_followed_without_wearing_the_flash(rig):
+    rig.do("world.gps.ublox = True")
+    unset(rig, gps="on").run(100)
+    writes = rig.get("world.flash.writes")
+    for late_ms in [3, 0] * 10:
+        rig.do(f"world.gps.pulse_late_us = {late_ms * 1000}")
+        rig.run(40)
+        assert rig.error_ms()[0] == pytest.approx(-late_ms, abs=0.5)
+    assert rig.get("world.flash.writes") - writes == 1  # the first, in case the record was wrong
 
 
 @pytest.mark.parametrize("pps", [True, False])

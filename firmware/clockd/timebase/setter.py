@@ -25,7 +25,8 @@ class Setter:
         self._keeper = keeper
         self._leaps = leaps
         self.busy = False
-        self._committed_s = self._heard_s = self._heard_within_us = self._moved_us = 0
+        self._committed_s = self._overruled_s = self._moved_us = 0
+        self._heard_s = self._heard_within_us = 0
 
     def _steady(self) -> bool:
         return self._keeper.fault is None and self._keeper.edge.locked
@@ -46,7 +47,8 @@ class Setter:
         if self._steady():
             ahead_us, slop_us = keeper.ahead_us(tai_us, ticks)
             error_us = model.error_us(count_s)
-            bound_us = model.bound_ns // 1000
+            # Both round down, which would add up over a sample a second.
+            bound_us = model.bound_ns // 1000 + 2
             found_us = ahead_us - error_us
             low_us = max(found_us - within_us - slop_us, -bound_us)
             high_us = min(found_us + within_us + slop_us, bound_us)
@@ -59,22 +61,27 @@ class Setter:
                 elif high_us - low_us == 2 * bound_us:
                     return True
                 move_us, within_us = (low_us + high_us) // 2, (high_us - low_us + 1) // 2
-                model.fix(count_s, error_us + move_us, within_us)
-                model.source = source
-                self._moved_us += move_us
-                keeper.step_allowed = True
-                keeper.steer()
-                if abs(count_s - self._committed_s) >= _COMMIT_S:
-                    yield from self.set(
-                        source, tai_us + found_us - move_us, ticks, within_us, False
-                    )
-                return True
-            if abs(count_s - self._heard_s) < 600 and 2 * self._heard_within_us < within_us:
+            elif not sure or (
+                abs(count_s - self._heard_s) < 600 and 2 * self._heard_within_us < within_us
+            ):
                 return False
-        if sure:
-            yield from self.set(source, tai_us, ticks, within_us, False)
-            events.add("time set by " + source)
-        return sure
+            elif abs(found_us) < _REWRITE_US and abs(count_s - self._overruled_s) < 86400:
+                # A source a little worse than it claims must not wear out the flash.
+                move_us, within_us = found_us, within_us + slop_us
+            else:
+                self._overruled_s = count_s
+                return (yield from self._overrule(source, tai_us, ticks, within_us))
+            self._moved_us += move_us
+            self._adopt(error_us + move_us, within_us, source)
+            if abs(count_s - self._committed_s) >= _COMMIT_S:
+                yield from self.set(source, tai_us + found_us - move_us, ticks, within_us, False)
+            return True
+        return sure and (yield from self._overrule(source, tai_us, ticks, within_us))
+
+    def _overrule(self, source: str, tai_us: int, ticks: int, within_us: int) -> "Steps[bool]":
+        yield from self.set(source, tai_us, ticks, within_us, False)
+        events.add("time set by " + source)
+        return True
 
     def set(
         self, source: str, tai_us: int, ticks: int, within_us: int, rewrite: bool

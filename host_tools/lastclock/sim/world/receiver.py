@@ -22,6 +22,7 @@ class GpsReceiver:
         self.attached = self.fix = self.pps = True
         self.ublox = False  # answers $PUBX,04
         self.error_s = 0  # added to the time that it reports
+        self.pulse_late_us = 0
         self.delay_us = 180_000
         self.wander_us = 60_000
         self.hoard_s = 0  # keeps this many seconds of sentences, then sends them all at once
@@ -34,7 +35,7 @@ class GpsReceiver:
 
     def power(self, on: bool) -> None:
         next_us = (self._world.timeline.now_us // 1_000_000 + 1) * 1_000_000
-        self._pulse.set(next_us if on else NEVER_US)
+        self._pulse.set(next_us + self.pulse_late_us if on else NEVER_US)
 
     def _hear(self, start_us: int, data: bytes) -> None:
         self._asked = data == b"$PUBX,04*37\r\n"
