@@ -6,6 +6,7 @@ import pytest
 from clockd.settings import RULES
 from lastclock import DeviceError, InputError, LinkError
 from lastclock.clock import Clock
+from support.checks import check_ticks
 
 
 def test_a_person_can_type_at_it(ready):
@@ -156,6 +157,28 @@ def test_a_host_that_stops_reading(make_rig, board):
     stale = rig.type(b"", 6)
     assert json.loads(stale.removeprefix("ok "))["valid"]
     assert rig.clock.status().utc.startswith("2027-01-10T03:01")
+
+
+@pytest.mark.parametrize("phase_s", [0, 0.33, 0.67])
+def test_an_unread_esp32_console_delays_no_tick_after_the_first_stall(make_rig, phase_s):
+    rig = make_rig(board="esp32-s3").ready()
+    rig.run(phase_s)
+    rig.do("world.console.host_reads = False")
+    rig.type(b"status\n", 2)
+    rig.seen()
+    check_ticks(rig, 15)
+
+
+def test_a_stalled_console_comes_back_when_the_deadlines_leave_no_gap(make_rig):
+    rig = make_rig(board="esp32-s3")
+    rig.adjust_rtc(native_ppb=1400)
+    rig.ready(trim="software").power_cycle(7 * 86400)
+    rig.clock.sync(host_error=0)
+    rig.power_cycle(0.5 / 1.4e-6)  # the RTC's edge is now midway between UTC seconds
+    rig.do("world.console.host_reads = False")
+    rig.type(b"status\n", 3)
+    rig.do("world.console.host_reads = True")
+    assert rig.type(b"", 60).endswith("}\r\n")
 
 
 def test_the_prompt_is_lent_and_the_clock_comes_back(ready):

@@ -47,7 +47,8 @@ class Daemon:
         self.face = Face(bus, self.time, self.feed)
         self.sources = Sources(self.time)
         self.leave_s: int | None = None  # set to end the loop: for this long, or 0 to reboot
-        self._console = Console(ConsolePort(), Commands(self))
+        self._port = ConsolePort()
+        self._console = Console(self._port, Commands(self))
         self._own_tasks = [
             Task(steps)
             for steps in (
@@ -159,6 +160,7 @@ class Daemon:
         """Run the first step that has work and fits."""
         slack_us = ticks_diff(due_ticks, ticks_us())
         if slack_us >= BRIEF_US:
+            self._port.due_ticks = due_ticks
             for task in self._tasks:
                 if task.need_us <= slack_us and task.run():
                     if self.time.changed():

@@ -2,7 +2,7 @@
 
 import select
 import sys
-from time import ticks_diff, ticks_ms
+from time import ticks_diff, ticks_ms, ticks_us
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -26,6 +26,7 @@ class ConsolePort:
         self._write: Any = sys.stdout.buffer.write
         self._byte = bytearray(1)
         self._stalled_ms: int | None = None
+        self.due_ticks = 0  # the loop's next deadline
 
     def read(self) -> int:
         """One byte, or -1. A longer read would block until it was complete."""
@@ -35,7 +36,9 @@ class ConsolePort:
         """One byte, which is all that POLLOUT promises room for. False means: try later."""
         start_ms = ticks_ms()
         if self._stalled_ms is not None:
-            if 0 <= ticks_diff(start_ms, self._stalled_ms) < 5000:
+            # It may stall again, so wait for a gap that would hold that; but one may never come.
+            fits = ticks_diff(self.due_ticks, ticks_us()) > 510_000
+            if 0 <= ticks_diff(start_ms, self._stalled_ms) < (4000 if fits else 60_000):
                 return False
             self._stalled_ms = None
         if not ready(self._out):
