@@ -85,6 +85,15 @@ def _judge(rig, outcome, bound_ms, excused_us):
     outcome.worst_ms = max(outcome.worst_ms, abs(late_ms[outside]).max())
 
 
+def _live_bytes(rig):
+    """The least of three looks, because a reply on its way out holds up to 7 KB for a moment."""
+    free_bytes = []
+    for _ in range(3):
+        rig.run(0.01)
+        free_bytes.append(rig.get("control.free_bytes()"))
+    return HEAP_BYTES - max(free_bytes)
+
+
 def soak(rig, seconds, seed, fault_chance, restart_chance):
     chance = random.Random(seed)
     rig.do("world.gps.ublox = True; control.keeps_feed = False")
@@ -112,7 +121,7 @@ def soak(rig, seconds, seed, fault_chance, restart_chance):
         assert status.valid and rig.get("world.restarts") == restarts, rig.clock.log()
         _judge(rig, outcome, max(bound_ms, status.error_bound_ms), excused_us)
         bound_ms = status.error_bound_ms
-        outcome.live_bytes.append(HEAP_BYTES - rig.get("control.free_bytes()"))
+        outcome.live_bytes.append(_live_bytes(rig))
     return outcome
 
 
