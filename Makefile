@@ -25,6 +25,7 @@ test-emulator: $(VENV)/.dev
 	$(BIN)/pytest -m emulator -v
 
 soak: $(VENV)/.dev
+	$(BIN)/pytest -m soak
 	cd tests && $(abspath $(BIN))/python -m bench.soak
 
 bench: $(VENV)/.dev

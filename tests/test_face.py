@@ -126,17 +126,18 @@ def test_the_small_panel_has_every_page(make_rig):
         assert rig.text()[0].split()[0] in first_words
 
 
-def test_a_day_burns_nothing_in_clips_nothing_and_spares_the_flash(ready):
+@pytest.mark.parametrize("hours", [3, pytest.param(24, marks=pytest.mark.soak)])
+def test_the_face_burns_nothing_in_clips_nothing_and_spares_the_flash(ready, hours):
     ready.do("watcher.panel.on_data = lambda page: None")
     writes = ready.get("world.flash.writes")
     always = np.ones((64, 128), bool)
-    for _ in range(288):
+    for _ in range(12 * hours):
         ready.run(300.3 - ready.now_us % 10**6 / 1e6)
         always &= np.array(ready.screen().rows())
         assert len(ready.text()) == 3  # every character is whole
     assert not always.any()
     assert not ready.get("world.panel.ever_inverted")
-    assert ready.get("world.flash.writes") - writes <= 24
+    assert ready.get("world.flash.writes") - writes <= hours
     assert ready.get("world.restarts") == 0
 
 
