@@ -80,7 +80,7 @@ def rig_cli(cli, monkeypatch):
     """The command line, with its port leading to a rig."""
 
     def run(rig, *args, **options):
-        monkeypatch.setattr("lastclock.ports.SerialTransport", lambda port: rig.transport)
+        monkeypatch.setattr("lastclock.device.ports.SerialTransport", lambda port: rig.transport)
         return cli(*args, "--port", "rig", **options)
 
     return run

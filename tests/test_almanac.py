@@ -3,8 +3,8 @@ import shutil
 import pytest
 
 from clockd.astro import series
-from lastclock import InputError, boards, resources, verify
-from lastclock.install import bundle
+from lastclock import InputError, resources, verify
+from lastclock.install import boards, bundle
 
 TABLE = """date,gast,eo,era
 2016-01-01,06:40:21.7893,-12:17.1534,99:53:09.6857

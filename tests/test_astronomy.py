@@ -15,7 +15,7 @@ from clockd.astro import series, sidereal
 from clockd.astro.line import SPAN_S, Line
 from clockd.astro.nutation import eqeq_ns
 from clockd.astro.sun import sun_altitude_sine_q22
-from lastclock.instants import hours_text
+from lastclock.inputs.instants import hours_text
 from support import interpreters, truth
 from support.truth import DAY_US, hms_s, us_of, wrapped
 

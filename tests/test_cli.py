@@ -10,7 +10,7 @@ import time
 
 import pytest
 
-from lastclock import monitor
+from lastclock.feeds import monitor
 from support import truth
 from support.live import LASTCLOCK, LiveSimulator, running, until
 from support.rig import LONGITUDE

@@ -5,7 +5,7 @@ import pytest
 
 from clockd.settings import RULES
 from lastclock import DeviceError, InputError, LinkError
-from lastclock.clock import Clock
+from lastclock.device.clock import Clock
 from support.checks import check_ticks
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import lastclock
 from clockd import settings
 from lastclock.cli import main
-from lastclock.doctor import STATES
+from lastclock.device.doctor import STATES
 
 ROOT = Path(__file__).parent.parent
 DOCS = ROOT / "docs"

@@ -5,7 +5,7 @@ import os
 
 import pytest
 
-from lastclock.clock import Clock
+from lastclock.device.clock import Clock
 from lastclock.install import upload
 from lastclock.sim.virtual import VirtualTransport
 from support import emulator, truth

@@ -13,8 +13,8 @@ from dataclasses import replace
 
 import pytest
 
-from lastclock import Clock, DeviceError, InputError, LinkError, boards
-from lastclock.install import bundle, images, runtime, upload
+from lastclock import Clock, DeviceError, InputError, LinkError
+from lastclock.install import boards, bundle, images, runtime, upload
 from lastclock.install.upload import Prompt
 from lastclock.sim.process import micropython_command
 from support.live import LiveSimulator, running, until, web_server
@@ -286,7 +286,9 @@ def test_reinstalling_the_runtime_keeps_the_files(cli, tmp_path, monkeypatch, bo
         monkeypatch.setattr(
             runtime, "write_esp", lambda _, data, port, erase: written.append((data, erase))
         )
-        monkeypatch.setattr("lastclock.ports.attached", lambda: ({port: ""} if written else {}, {}))
+        monkeypatch.setattr(
+            "lastclock.device.ports.attached", lambda: ({port: ""} if written else {}, {})
+        )
         args = [
             "--board",
             board,

@@ -1,6 +1,7 @@
 import pytest
 
-from lastclock import InputError, LinkError, iers, sidereal_time
+from lastclock import InputError, LinkError, sidereal_time
+from lastclock.iers import earth as iers
 from support import finals, interpreters
 from support.live import web_server
 from support.truth import hms_s

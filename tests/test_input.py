@@ -5,7 +5,8 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from lastclock import InputError, angles, instants, sidereal_time, sitefile, values
+from lastclock import InputError, sidereal_time
+from lastclock.inputs import angles, instants, sitefile, values
 from support.truth import hms_s
 
 SITE = -(80 + 22 / 60 + 55.79 / 3600)

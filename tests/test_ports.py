@@ -7,7 +7,8 @@ import serial
 from serial.tools import list_ports
 from serial.tools.list_ports_common import ListPortInfo
 
-from lastclock import InputError, LinkError, ports
+from lastclock import InputError, LinkError
+from lastclock.device import ports
 
 PICO, CH340 = (0x2E8A, 0x0005), (0x1A86, 0x7523)
 

@@ -15,7 +15,8 @@ import pynmea2
 import pytest
 import serial
 
-from lastclock import Clock, sync
+from lastclock import Clock
+from lastclock.device import sync
 from support.live import LASTCLOCK, free_port, program, running, unprivileged, until
 from support.rig import LATITUDE, LONGITUDE
 

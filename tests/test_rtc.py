@@ -127,9 +127,9 @@ def test_sync_with_a_chip_that_cannot_be_rephased(rig):
     ("synchronised", "source"), [(False, "host?"), (True, "host"), (None, "host")]
 )
 def test_sync_warns_of_an_unsynchronised_computer(rig, rig_cli, monkeypatch, synchronised, source):
-    from lastclock.hostclock import HostClock
+    from lastclock.device.hostclock import HostClock
 
-    monkeypatch.setattr("lastclock.hostclock.inspect", lambda: HostClock(synchronised, 0.0))
+    monkeypatch.setattr("lastclock.device.hostclock.inspect", lambda: HostClock(synchronised, 0.0))
     assert ("not synchronised" in rig_cli(rig, "sync").stderr) == (synchronised is False)
     assert rig.clock.status().source == source
     assert ("NOT SYNCHRONISED" in rig_cli(rig, "status").stdout) == (synchronised is False)

@@ -7,13 +7,13 @@ from clockd import VERSION
 from lastclock.errors import DeviceError, InputError, LastclockError, LinkError
 
 if TYPE_CHECKING:
-    from lastclock.almanac import Verification, verify
-    from lastclock.clock import Clock
-    from lastclock.drift import Drift
-    from lastclock.iers import TableReport
-    from lastclock.sidereal import SiderealTime, sidereal_time, utc_of_sidereal_time
-    from lastclock.status import Status
-    from lastclock.sync import SyncResult
+    from lastclock.device.clock import Clock
+    from lastclock.device.drift import Drift
+    from lastclock.device.status import Status
+    from lastclock.device.sync import SyncResult
+    from lastclock.iers.earth import TableReport
+    from lastclock.sky.almanac import Verification, verify
+    from lastclock.sky.sidereal import SiderealTime, sidereal_time, utc_of_sidereal_time
 
 __version__ = VERSION
 __all__ = [
@@ -32,12 +32,21 @@ __all__ = [
     "utc_of_sidereal_time",
     "verify",
 ]
+_MODULES = (
+    "sky.sidereal",
+    "iers.earth",
+    "sky.almanac",
+    "device.status",
+    "device.sync",
+    "device.drift",
+    "device.clock",
+)
 
 
 def __getattr__(name: str) -> object:
     # Imported on demand, so that `lastclock lst` does not pay for the rest.
     if name in __all__:
-        for module in ("sidereal", "iers", "almanac", "status", "sync", "drift", "clock"):
+        for module in _MODULES:
             if found := getattr(import_module(f"lastclock.{module}"), name, None):
                 return found
     raise AttributeError(f"module 'lastclock' has no attribute {name!r}")

@@ -6,7 +6,7 @@ Usage: python host_tools/scripts/make_docs.py docs
 import sys
 from pathlib import Path
 
-from lastclock import boards
+from lastclock.install import boards
 
 INTRO = """# Wiring
 

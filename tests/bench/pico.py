@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from lastclock import iers
+from lastclock.iers import earth as iers
 from support import emulator, rig, truth
 
 # What a single-precision clock would do: the USNO's two-term formula, with the day split off.

@@ -11,8 +11,8 @@ from pathlib import Path
 
 import numpy as np
 
-from lastclock import iers
-from lastclock.clock import Clock
+from lastclock.device.clock import Clock
+from lastclock.iers import earth as iers
 from support import truth
 from support.checks import honest
 from support.rig import Rig

@@ -11,8 +11,8 @@ from rp2040py.simulator import Simulator
 from rp2040py.usb.cdc import USBCDC
 from rp2040py.utils.logging import ConsoleLogger, LogLevel
 
-from lastclock import boards
-from lastclock.screen import Screen
+from lastclock.device.screen import Screen
+from lastclock.install import boards
 from lastclock.sim.process import WORLD
 from support import rig
 

@@ -5,9 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from lastclock import boards
-from lastclock.clock import Clock
-from lastclock.install import bundle
+from lastclock.device.clock import Clock
+from lastclock.install import boards, bundle
 from lastclock.sim.virtual import VirtualSimulator, VirtualTransport
 from support import truth
 

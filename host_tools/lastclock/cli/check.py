@@ -5,7 +5,6 @@ from typing import Any
 
 import click
 
-from lastclock import almanac, angles
 from lastclock.cli.common import (
     PATH,
     aligned,
@@ -16,9 +15,11 @@ from lastclock.cli.common import (
     progress_bar,
     report,
 )
-from lastclock.doctor import STATES, examine
-from lastclock.drift import plot
-from lastclock.status import Status
+from lastclock.device.doctor import STATES, examine
+from lastclock.device.drift import plot
+from lastclock.device.status import Status
+from lastclock.inputs import angles
+from lastclock.sky import almanac
 
 _SOURCES = {
     "host": "from a computer",

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import click
 
 if TYPE_CHECKING:
-    from lastclock.clock import Clock
+    from lastclock.device.clock import Clock
 
 PATH = click.Path(path_type=Path, readable=False)
 
@@ -32,8 +32,8 @@ def confirm(question: str) -> bool:
 
 
 def open_clock(port: str | None) -> "Clock":
-    from lastclock import ports
-    from lastclock.clock import Clock
+    from lastclock.device import ports
+    from lastclock.device.clock import Clock
 
     return Clock.open(port or ports.find(confirm))
 

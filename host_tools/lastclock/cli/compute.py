@@ -4,10 +4,10 @@ from pathlib import Path
 
 import click
 
-from lastclock import instants
-from lastclock.angles import longitude_words
 from lastclock.cli.common import PATH, aligned, json_option, report
-from lastclock.sidereal import SiderealTime, Site
+from lastclock.inputs import instants
+from lastclock.inputs.angles import longitude_words
+from lastclock.sky.sidereal import SiderealTime, Site
 
 _longitude = click.option("--longitude", required=True, help="As in -80.3822 or '80 22 56 W'.")
 _dut1 = click.option("--dut1", help="UT1-UTC, as in 0.05 or 50ms. By default, from IERS data.")

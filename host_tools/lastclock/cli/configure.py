@@ -5,7 +5,6 @@ from pathlib import Path
 
 import click
 
-from lastclock import sitefile, values
 from lastclock.cli.common import (
     PATH,
     aligned,
@@ -15,10 +14,11 @@ from lastclock.cli.common import (
     port_option,
     report,
 )
+from lastclock.device.sync import SyncResult
 from lastclock.errors import DeviceError, InputError
-from lastclock.iers import TableReport
-from lastclock.sync import SyncResult
-from lastclock.textfile import write_atomically
+from lastclock.iers.earth import TableReport
+from lastclock.inputs import sitefile, values
+from lastclock.inputs.textfile import write_atomically
 
 
 def settings_words(texts: Mapping[str, str]) -> str:

@@ -7,9 +7,9 @@ import click
 
 from lastclock import bridge as tcp
 from lastclock.cli.common import PATH, fast_or_slow, json_option, open_clock, port_option, report
+from lastclock.device.ports import SerialTransport
 from lastclock.errors import LinkError
-from lastclock.monitor import Checker, CsvLog, Reading, lines
-from lastclock.ports import SerialTransport
+from lastclock.feeds.monitor import Checker, CsvLog, Reading, lines
 
 _SILENCE_S = 5
 

@@ -6,7 +6,6 @@ from typing import Any
 
 import click
 
-from lastclock import boards, values
 from lastclock.cli.check import status_words, verification_words
 from lastclock.cli.common import (
     PATH,
@@ -20,6 +19,8 @@ from lastclock.cli.common import (
 )
 from lastclock.cli.configure import settings_words, sync_words, table_words
 from lastclock.errors import InputError
+from lastclock.inputs import values
+from lastclock.install import boards
 from lastclock.install import bundle as bundles
 from lastclock.install.flasher import Flashed, Flasher
 

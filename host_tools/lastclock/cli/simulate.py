@@ -9,10 +9,11 @@ from pathlib import Path
 import click
 
 from clockd.settings import RULES
-from lastclock import boards, values
 from lastclock.cli.common import PATH
-from lastclock.clock import Clock
+from lastclock.device.clock import Clock
 from lastclock.errors import DeviceError
+from lastclock.inputs import values
+from lastclock.install import boards
 from lastclock.sim.realtime import Simulator
 
 

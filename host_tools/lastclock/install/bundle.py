@@ -16,8 +16,8 @@ from importlib import metadata
 from pathlib import Path
 
 from lastclock import resources
-from lastclock.boards import Board
 from lastclock.errors import InputError, LastclockError
+from lastclock.install.boards import Board
 
 FOLDER = re.compile(r"lastclock_[0-9a-f]{8}")
 MARK = b"# lastclock"

@@ -8,12 +8,13 @@ from pathlib import Path
 from typing import Protocol, TypeVar
 
 from clockd import VERSION
-from lastclock import boards, ports, resources
-from lastclock.boards import Board
-from lastclock.clock import Clock
-from lastclock.console import Console, Silence
+from lastclock import resources
+from lastclock.device import ports
+from lastclock.device.clock import Clock
+from lastclock.device.console import Console, Silence
 from lastclock.errors import DeviceError, InputError, LinkError
-from lastclock.install import bundle, images, runtime
+from lastclock.install import boards, bundle, images, runtime
+from lastclock.install.boards import Board
 from lastclock.install.upload import Prompt, Runtime
 
 _OLDEST_MICROPYTHON = (1, 24)

@@ -4,10 +4,10 @@ import hashlib
 import struct
 from pathlib import Path
 
-from lastclock.boards import Board
-from lastclock.download import fetch
 from lastclock.errors import InputError
-from lastclock.textfile import read_bytes
+from lastclock.iers.download import fetch
+from lastclock.inputs.textfile import read_bytes
+from lastclock.install.boards import Board
 
 LIMIT_BYTES = 16_000_000
 

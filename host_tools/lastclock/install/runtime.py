@@ -8,8 +8,8 @@ import sys
 import tempfile
 from pathlib import Path
 
-from lastclock.boards import Board
 from lastclock.errors import DeviceError, InputError
+from lastclock.install.boards import Board
 
 
 def drive_chip(drive: Path) -> str | None:

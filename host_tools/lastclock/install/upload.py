@@ -16,9 +16,9 @@ from typing import Any
 from mpremote.transport import TransportError, TransportExecError
 from mpremote.transport_serial import SerialTransport
 
+from lastclock.device.ports import PORT_ERRORS
 from lastclock.errors import DeviceError, LinkError
 from lastclock.install import bundle
-from lastclock.ports import PORT_ERRORS
 
 _CHUNK_BYTES = 1536
 _SPARE = "upload.tmp"

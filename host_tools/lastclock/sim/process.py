@@ -9,8 +9,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from lastclock.boards import Board
 from lastclock.errors import LastclockError
+from lastclock.install.boards import Board
 
 WORLD = Path(__file__).parent / "world"
 

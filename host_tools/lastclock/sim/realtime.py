@@ -8,10 +8,10 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Self
 
-from lastclock.boards import Board
+from lastclock.device.screen import Screen
 from lastclock.errors import InputError, LastclockError
 from lastclock.install import bundle
-from lastclock.screen import Screen
+from lastclock.install.boards import Board
 from lastclock.sim.process import micropython_command, start_world, stop_world
 
 

@@ -14,7 +14,7 @@ from rich.live import Live
 from rich.panel import Panel
 from rich.text import Text
 
-from lastclock.screen import Screen
+from lastclock.device.screen import Screen
 from lastclock.sim.realtime import Simulator
 
 _BRAILLE_BITS = ((1, 8), (2, 16), (4, 32), (64, 128))

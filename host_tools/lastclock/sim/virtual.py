@@ -5,9 +5,9 @@ import random
 from pathlib import Path
 from typing import Any, Self
 
-from lastclock.boards import Board
+from lastclock.device.screen import Screen
 from lastclock.errors import LastclockError
-from lastclock.screen import Screen
+from lastclock.install.boards import Board
 from lastclock.sim.process import start_world, stop_world
 
 

@@ -8,8 +8,9 @@ from clockd.astro import sidereal
 from clockd.astro.nutation import eqeq_ns
 from clockd.astro.sidereal import DAY_US
 from clockd.civil import date_text
-from lastclock import angles, iers, instants
 from lastclock.errors import InputError
+from lastclock.iers import earth as iers
+from lastclock.inputs import angles, instants
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from lastclock.textfile import write_atomically
+from lastclock.inputs.textfile import write_atomically
 
 
 @dataclass(frozen=True)

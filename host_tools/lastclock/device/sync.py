@@ -4,9 +4,10 @@ from dataclasses import dataclass
 
 from clockd.astro.sidereal import DAY_US
 from clockd.civil import parse_iso
-from lastclock import hostclock, instants
-from lastclock.console import Console
+from lastclock.device import hostclock
+from lastclock.device.console import Console
 from lastclock.errors import DeviceError, LinkError
+from lastclock.inputs import instants
 
 _TICKS = 1 << 30
 _CPU_ERROR = 100e-6

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from clockd.civil import parse_hms_us
-from lastclock.instants import hours_text
+from lastclock.inputs.instants import hours_text
 
 
 @dataclass(frozen=True)

@@ -10,10 +10,10 @@ from clockd.astro.sidereal import DAY_US
 from clockd.civil import day_of, parse_hms_us
 from clockd.links.receiver import Receiver
 from clockd.links.sentence import unframe
-from lastclock import instants
-from lastclock.console import Transport
+from lastclock.device.console import Transport
 from lastclock.errors import InputError
-from lastclock.sidereal import Site
+from lastclock.inputs import instants
+from lastclock.sky.sidereal import Site
 
 
 @dataclass(frozen=True)

@@ -7,9 +7,9 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from clockd.settings import RULES
-from lastclock import values
 from lastclock.errors import InputError
-from lastclock.textfile import read_text
+from lastclock.inputs import values
+from lastclock.inputs.textfile import read_text
 
 FORMAT = 1
 LIMIT_BYTES = 64_000

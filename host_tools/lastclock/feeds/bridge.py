@@ -3,9 +3,9 @@
 import socket
 from contextlib import suppress
 
-from lastclock.console import Transport
+from lastclock.device.console import Transport
 from lastclock.errors import InputError, LinkError
-from lastclock.monitor import lines
+from lastclock.feeds.monitor import lines
 
 _MOST_CLIENTS = 16
 

@@ -8,7 +8,7 @@ from typing import Any
 
 from clockd.timebase.drift import STEP_PPB
 from lastclock.errors import InputError, LastclockError
-from lastclock.textfile import write_atomically
+from lastclock.inputs.textfile import write_atomically
 
 
 @dataclass(frozen=True)

@@ -15,9 +15,9 @@ import astropy_iers_data
 from clockd.civil import DAYS, date_text, day_of
 from clockd.timebase.earth import STEP_US
 from clockd.timebase.leaps import Leaps
-from lastclock import finals
 from lastclock.errors import InputError
-from lastclock.textfile import decode, read_bytes, read_text, write_atomically
+from lastclock.iers import finals
+from lastclock.inputs.textfile import decode, read_bytes, read_text, write_atomically
 
 LIMIT_BYTES = 16_000_000
 TABLE_DAYS = 732
@@ -175,7 +175,7 @@ def load_around(day: int) -> EarthData:
 
 def download(url: str | None = None) -> EarthData:
     """Kept for later commands, but only once it has been read without fault."""
-    from lastclock.download import fetch
+    from lastclock.iers.download import fetch
 
     url = url or astropy_iers_data.IERS_A_URL
     raw = fetch(url, LIMIT_BYTES)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
-from lastclock.status import Status
+from lastclock.device.status import Status
 
 _SYNC = "run `lastclock sync`"
 _WIRING = "check its power, SDA and SCL wires against docs/wiring.md"

@@ -8,10 +8,13 @@ from urllib.parse import quote
 
 from clockd.astro.sidereal import DAY_US
 from clockd.civil import date_text, parse_iso
-from lastclock import almanac, drift, iers, instants, ports, status, sync, values
-from lastclock.console import Console, Transport
+from lastclock.device import drift, ports, status, sync
+from lastclock.device.console import Console, Transport
+from lastclock.device.screen import Screen
 from lastclock.errors import DeviceError, InputError
-from lastclock.screen import Screen
+from lastclock.iers import earth as iers
+from lastclock.inputs import instants, values
+from lastclock.sky import almanac
 
 
 class _BoardComputer:

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 
 from clockd import settings
 from clockd.text import fixed
-from lastclock import angles, instants
 from lastclock.errors import InputError
+from lastclock.inputs import angles, instants
 
 Value = str | float | bool
 

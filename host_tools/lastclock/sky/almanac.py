@@ -9,8 +9,9 @@ from typing import Protocol
 from clockd.astro import sidereal
 from clockd.astro.nutation import eqeq_ns
 from clockd.civil import date_text
-from lastclock import almanac_table, resources
-from lastclock.almanac_table import Row
+from lastclock import resources
+from lastclock.sky import almanac_table
+from lastclock.sky.almanac_table import Row
 
 TOLERANCE_NS = 150_000  # 0.00225 arcseconds
 

@@ -9,8 +9,8 @@ from contextlib import contextmanager, suppress
 import serial
 from serial.tools import list_ports
 
-from lastclock import instants
 from lastclock.errors import InputError, LinkError
+from lastclock.inputs import instants
 
 _MICROPYTHON_IDS = {(0x2E8A, 0x0005), (0x303A, 0x4001)}
 _SILICON_LABS = 0x10C4

@@ -8,8 +8,8 @@ from fractions import Fraction
 from clockd import civil
 from clockd.astro.sidereal import DAY_NS, DAY_US
 from clockd.text import hms
-from lastclock.angles import plain, sexagesimal
 from lastclock.errors import InputError
+from lastclock.inputs.angles import plain, sexagesimal
 
 _EPOCH = date(2000, 1, 1)
 _DATE = r"\d{4}(?:-\d\d-\d\d|\d{4}|-?W\d\d-?\d|-?\d{3})"

@@ -7,7 +7,7 @@ from typing import Any
 
 from lastclock import resources
 from lastclock.errors import InputError
-from lastclock.textfile import read_text
+from lastclock.inputs.textfile import read_text
 
 PIN_NAMES = (
     "sda", "scl", "sqw", "oled_reset", "button", "pulse",

@@ -8,10 +8,10 @@ from datetime import date, datetime
 from decimal import Decimal
 from pathlib import Path
 
-from lastclock import instants
-from lastclock.angles import plain, signed_sexagesimal
 from lastclock.errors import InputError
-from lastclock.textfile import read_text
+from lastclock.inputs import instants
+from lastclock.inputs.angles import plain, signed_sexagesimal
+from lastclock.inputs.textfile import read_text
 
 LIMIT_BYTES = 4_000_000
 

@@ -1,0 +1,1 @@
+"""UT1 and leap seconds from the IERS."""

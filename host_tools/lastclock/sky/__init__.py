@@ -1,0 +1,1 @@
+"""Sidereal time and the Almanac, on this computer."""
