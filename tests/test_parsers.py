@@ -7,9 +7,10 @@ from hypothesis import strategies as st
 from support.interpreters import Evaluator
 
 SETUP = """
-from clockd.links import lx200, mount
-from clockd.links.lines import Lines, unquote
-from clockd.links.receiver import Receiver
+from clockd.feed import lx200
+from clockd.feed import mount
+from clockd.console.lines import Lines, unquote
+from clockd.sources.gps_sentences import Receiver
 from clockd import civil, settings
 class Time:
     problem, known = None, True
@@ -102,9 +103,7 @@ def test_a_damaged_sentence_never_gives_another_time(board, at, byte):
 @settings(max_examples=300)
 @given(st.lists(st.text("0123456789.-AVNSEW", max_size=10), max_size=14))
 def test_any_fields_under_a_good_checksum(board, fields):
-    frame = (
-        f"__import__('clockd.links.sentence').links.sentence.frame({'GPRMC,' + ','.join(fields)!r})"
-    )
+    frame = f"__import__('clockd.sentence').sentence.frame({'GPRMC,' + ','.join(fields)!r})"
     for fix in board(f"gps([{frame}])"):
         assert fix is None or 0 <= fix[1] < 86_401_000_000
 

@@ -27,7 +27,7 @@ def test_optional_code_is_loaded_only_when_enabled(ready):
     loaded = "[m for m in __import__('sys').modules if m.split('.')[-1] in ('gps', 'ntp', 'wifi')]"
     assert ready.get(loaded) == []
     ready.clock.set(gps="on")
-    assert ready.get(loaded) == ["clockd.timebase.gps"]
+    assert ready.get(loaded) == ["clockd.sources.gps"]
 
 
 @pytest.mark.parametrize("board", ["pico", "esp32"])
@@ -136,7 +136,7 @@ def test_real_receiver_logs_read_as_pynmea2_reads_them():
     compared = 0
     for log in sorted(Path(os.environ["LASTCLOCK_GPS_LOGS"]).glob("*.log")):
         code = f"""
-from clockd.links.receiver import Receiver
+from clockd.sources.gps_sentences import Receiver
 receiver = Receiver()
 with open({str(log)!r}, "rb") as file:
     while data := file.read(96):

@@ -12,15 +12,15 @@ from time import sleep_us, ticks_add, ticks_diff, ticks_us
 from micropython import const
 
 from clockd import events, store
-from clockd.console import Console
+from clockd.console.commands import Commands
+from clockd.console.server import Console
 from clockd.drivers import board
 from clockd.drivers.usb import ConsolePort, ready
 from clockd.face.button import Button
 from clockd.face.face import Face
-from clockd.feed import FeedPort
-from clockd.links.commands import Commands
+from clockd.feed.port import FeedPort
 from clockd.settings import Settings
-from clockd.sources import Sources
+from clockd.sources.optional import Sources
 from clockd.tasks import BRIEF_US, FLASH_US, IDLE, Task
 from clockd.timebase.state import Timebase
 

@@ -48,7 +48,7 @@ print(*timed())
 _WITH_NTP = """
 import gc, sys
 sys.modules['network'] = sys.modules['socket'] = sys  # a Pico has no radio; the code still loads
-import clockd.timebase.ntp
+import clockd.sources.ntp
 gc.collect()
 print(gc.mem_alloc())
 """

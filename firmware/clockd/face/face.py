@@ -19,7 +19,7 @@ from clockd.tasks import BRIEF_US, IDLE
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from clockd.drivers.bus import Bus
-    from clockd.feed import FeedPort
+    from clockd.feed.port import FeedPort
     from clockd.tasks import Steps
     from clockd.timebase.state import Timebase
 

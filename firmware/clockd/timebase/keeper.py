@@ -6,9 +6,9 @@ from micropython import const
 
 from clockd import events
 from clockd.drivers.rtc import Rtc
+from clockd.sources.rtc_edge import CPU_PPM, Edge
 from clockd.text import fixed
 from clockd.timebase.clock import Clock
-from clockd.timebase.edge import CPU_PPM, Edge
 from clockd.timebase.model import Model
 
 TYPE_CHECKING = const(False)

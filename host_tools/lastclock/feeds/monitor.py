@@ -8,8 +8,8 @@ from pathlib import Path
 
 from clockd.astro.sidereal import DAY_US
 from clockd.civil import day_of, parse_hms_us
-from clockd.links.receiver import Receiver
-from clockd.links.sentence import unframe
+from clockd.sentence import unframe
+from clockd.sources.gps_sentences import Receiver
 from lastclock.device.console import Transport
 from lastclock.errors import InputError
 from lastclock.inputs import instants

@@ -5,7 +5,7 @@ from time import ticks_add, ticks_diff, ticks_ms
 from machine import Pin
 
 from clockd.drivers import board
-from clockd.links.link import Link
+from clockd.feed.link import Link
 from clockd.tasks import BRIEF_US, IDLE
 
 TYPE_CHECKING = False
@@ -38,7 +38,7 @@ class FeedPort:
                 self.uart.deinit()
             self.link, self.uart = Link(self._time), None
             if mode[0] != "off":
-                module = __import__("clockd.links." + mode[0], None, None, ("Feed",))
+                module = __import__("clockd.feed." + mode[0], None, None, ("Feed",))
                 self.link, self.uart = (
                     module.Feed(self._time),
                     board.uart("feed", mode[1], 320, 160),

@@ -6,9 +6,10 @@ A conversation is a generator. It yields the text to send, or nothing while it w
 from time import ticks_diff
 
 from clockd.civil import day_of
-from clockd.links import dialects, meade
-from clockd.links.dialects import is_still, numbers, sexagesimal_ms
-from clockd.links.link import Link
+from clockd.feed import meade
+from clockd.feed.link import Link
+from clockd.feed.mounts import dialects
+from clockd.feed.mounts.dialects import is_still, numbers, sexagesimal_ms
 from clockd.text import hms
 
 TYPE_CHECKING = False

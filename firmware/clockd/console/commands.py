@@ -9,8 +9,8 @@ from clockd import VERSION, events
 from clockd.astro import sidereal
 from clockd.astro.nutation import eqeq_steps
 from clockd.civil import iso, parse_date, parse_hms_us, parse_iso
-from clockd.links.lines import unquote
-from clockd.links.status import drift_report, status_report
+from clockd.console.lines import unquote
+from clockd.console.reports import drift_report, status_report
 from clockd.settings import RULES, parse
 from clockd.tasks import FLASH_US, IDLE
 from clockd.text import parse_fixed

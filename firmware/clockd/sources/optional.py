@@ -6,8 +6,8 @@ from clockd.tasks import Task
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from clockd.timebase.gps import Gps
-    from clockd.timebase.ntp import Ntp
+    from clockd.sources.gps import Gps
+    from clockd.sources.ntp import Ntp
     from clockd.timebase.state import Timebase
 
 
@@ -29,8 +29,8 @@ class Sources:
                 self.gps = None
                 del self.tasks["gps"]
             if key[0] == "on":
-                from clockd.links.receiver import Receiver
-                from clockd.timebase.gps import Gps
+                from clockd.sources.gps import Gps
+                from clockd.sources.gps_sentences import Receiver
 
                 uart = board.uart("gps", int(key[1]), 160, 768)
                 self.gps = Gps(time, uart, board.Stamps("pps", False), Receiver())
@@ -44,7 +44,7 @@ class Sources:
                 del self.tasks["ntp"]
             if key[0] and key[1] and board.SPEC["wifi"]:
                 from clockd.drivers.wifi import Wifi
-                from clockd.timebase.ntp import Ntp
+                from clockd.sources.ntp import Ntp
 
                 try:
                     self.ntp = Ntp(time, Wifi(key[1], key[2]), key[0])

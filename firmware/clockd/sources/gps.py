@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from machine import UART
 
     from clockd.drivers.board import Stamps
-    from clockd.links.receiver import Receiver
+    from clockd.sources.gps_sentences import Receiver
     from clockd.tasks import Steps
     from clockd.timebase.state import Timebase
 

@@ -1,7 +1,7 @@
 """feed=lx200: answers a controller's polls. Nothing received here changes the clock."""
 
-from clockd.links import meade
-from clockd.links.link import Link
+from clockd.feed import meade
+from clockd.feed.link import Link
 from clockd.text import hms
 
 

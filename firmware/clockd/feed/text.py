@@ -1,6 +1,6 @@
 """feed=text: HH:MM:SS on each sidereal second, and silence while the time is untrusted."""
 
-from clockd.links.link import Link
+from clockd.feed.link import Link
 from clockd.text import hms
 
 

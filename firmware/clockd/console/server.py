@@ -5,13 +5,13 @@ from time import ticks_diff, ticks_ms, ticks_us
 
 from micropython import const
 
-from clockd.links.lines import Lines
+from clockd.console.lines import Lines
 from clockd.tasks import BRIEF_US, IDLE
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from clockd.console.commands import Commands
     from clockd.drivers.usb import ConsolePort
-    from clockd.links.commands import Commands
     from clockd.tasks import Steps
 
 _HALF_SENT_MS = const(10_000)

@@ -1,8 +1,8 @@
 """feed=nmea: the clock stands in for a GPS receiver, and adds $PLAST."""
 
 from clockd.civil import date_of
-from clockd.links.link import Link
-from clockd.links.sentence import frame
+from clockd.feed.link import Link
+from clockd.sentence import frame
 from clockd.text import hms
 
 _HMS = "%02d%02d%02d"

@@ -1,0 +1,1 @@
+"""The console: its lines, commands and reports."""

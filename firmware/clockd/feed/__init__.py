@@ -1,0 +1,1 @@
+"""What the clock says to a mount or a computer."""

@@ -1,0 +1,1 @@
+"""One file a protocol family, loaded only when chosen."""

@@ -1,1 +1,0 @@
-"""Serial protocols: bytes in, bytes out."""

@@ -1,0 +1,1 @@
+"""Each source turns hardware into samples for the timebase."""
