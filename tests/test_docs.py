@@ -2,14 +2,13 @@ import re
 import subprocess
 import sys
 from dataclasses import fields
-from pathlib import Path
 
 import lastclock
 from clockd import settings
 from lastclock.cli import main
 from lastclock.device.doctor import STATES
+from support.paths import ROOT
 
-ROOT = Path(__file__).parent.parent
 DOCS = ROOT / "docs"
 
 

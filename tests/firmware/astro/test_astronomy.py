@@ -17,6 +17,7 @@ from clockd.astro.nutation import eqeq_ns
 from clockd.astro.sun import sun_altitude_sine_q22
 from lastclock.inputs.instants import hours_text
 from support import interpreters, truth
+from support.paths import ROOT
 from support.truth import DAY_US, hms_s, us_of, wrapped
 
 END_US = 36525 * DAY_US
@@ -135,7 +136,7 @@ def test_the_suns_height_agrees_with_erfa(utc_us, latitude_deg, longitude_deg):
 
 def test_the_series_is_small_and_is_what_its_script_writes():
     assert len(series.ARGUMENTS + series.FACTORS + series.TERMS + series.SINES) <= 2500
-    script = Path(__file__).parent.parent / "host_tools/scripts/make_series.py"
+    script = ROOT / "host_tools/scripts/make_series.py"
     assert (
         subprocess.check_output([sys.executable, script], text=True)
         == Path(series.__file__).read_text()

@@ -8,9 +8,9 @@ BASICS = {"civil", "text", "tasks", "store", "events", "settings", "VERSION"}
 MAY_IMPORT = {
     "astro": set(),
     "drivers": BASICS,
-    "timebase": BASICS | {"astro", "drivers"},
+    "timebase": BASICS | {"astro", "drivers", "sources"},
+    "sources": BASICS | {"drivers", "timebase", "sentence"},
     "face": BASICS | {"astro", "drivers", "timebase"},
-    "links": BASICS | {"astro", "timebase"},
 }
 
 
@@ -21,5 +21,5 @@ def test_no_layer_imports_a_later_one():
                 if isinstance(node, ast.ImportFrom) and node.module.startswith("clockd"):
                     names = set(node.module.split(".")[1:2]) or {name.name for name in node.names}
                     assert names <= allowed | {layer}, path
-                elif isinstance(node, ast.ImportFrom) and layer in ("astro", "links"):
+                elif isinstance(node, ast.ImportFrom) and layer == "astro":
                     assert node.module != "machine", path

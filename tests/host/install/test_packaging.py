@@ -8,14 +8,12 @@ import subprocess
 import sys
 import tomllib
 import zipfile
-from pathlib import Path
 
 import pytest
 from packaging.requirements import Requirement
 
 from support.live import LiveSimulator
-
-ROOT = Path(__file__).parent.parent
+from support.paths import ROOT
 
 
 def pip(*args):

@@ -1,5 +1,4 @@
 from datetime import UTC, datetime, timedelta, timezone
-from pathlib import Path
 
 import pytest
 from hypothesis import given
@@ -7,6 +6,7 @@ from hypothesis import strategies as st
 
 from lastclock import InputError, sidereal_time
 from lastclock.inputs import angles, instants, sitefile, values
+from support.paths import FIXTURES
 from support.truth import hms_s
 
 SITE = -(80 + 22 / 60 + 55.79 / 3600)
@@ -221,5 +221,5 @@ def test_a_bad_site_file(tmp_path, text, cause):
 
 
 def test_the_first_site_file_format_still_opens():
-    loaded = sitefile.load(Path(__file__).parent / "fixtures/format1/site.toml")
+    loaded = sitefile.load(FIXTURES / "format1/site.toml")
     assert (len(loaded), loaded["longitude"], loaded["feed"]) == (25, "-80.3822", "nmea")

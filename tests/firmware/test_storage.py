@@ -2,15 +2,13 @@
 
 import json
 import shutil
-from pathlib import Path
 
 import pytest
 
 from lastclock import DeviceError, LinkError
 from support import interpreters
+from support.paths import FIXTURES
 from support.rig import ON_MICROPYTHON
-
-FIXTURES = Path(__file__).parent / "fixtures"
 
 
 def test_real_littlefs_cut_at_every_block_write():
