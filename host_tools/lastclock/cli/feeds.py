@@ -5,10 +5,10 @@ from pathlib import Path
 
 import click
 
-from lastclock import bridge as tcp
 from lastclock.cli.common import PATH, fast_or_slow, json_option, open_clock, port_option, report
 from lastclock.device.ports import SerialTransport
 from lastclock.errors import LinkError
+from lastclock.feeds import bridge as tcp
 from lastclock.feeds.monitor import Checker, CsvLog, Reading, lines
 
 _SILENCE_S = 5

@@ -68,7 +68,8 @@ def test_other_computers_are_not_asked_for_the_simulators_interpreter(platform, 
 
 def test_the_commands_load_without_posix_modules():
     code = """
-import sys, serial, serial.tools.list_ports, click, mpremote.transport_serial, lastclock.device.ports
+import sys, serial, serial.tools.list_ports, click, mpremote.transport_serial
+import lastclock.device.ports
 for name in ("fcntl", "termios", "tty", "pty", "micropython_unix"):
     sys.modules[name] = None
 from lastclock.cli import main
