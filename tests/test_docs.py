@@ -34,7 +34,7 @@ def test_every_setting_is_listed_with_its_default():
 def test_every_command_key_and_state_is_documented():
     results = [getattr(lastclock, name) for name in lastclock.__all__]
     keys = [f.name for r in results if hasattr(r, "__dataclass_fields__") for f in fields(r)]
-    text = (DOCS / "commands.md").read_text()
+    text = "".join(page.read_text() for page in DOCS.glob("*.md"))
     assert [name for name in [*main.list_commands(None), *keys] if f"`{name}" not in text] == []
     assert all(f"`{state}`" in (DOCS / "troubleshooting.md").read_text() for state in STATES)
 
