@@ -4,18 +4,11 @@ import os
 from pathlib import Path
 
 from bench import accuracy, desktop, pico
+from bench.rows import row
 from support import emulator, rig
 
 ALL_ON = {"feed": "mount", "gps": "on", "pulse": "on", "ntp": "time.test", "wifi_ssid": "dome"}
 PLOT = Path(__file__).parents[2] / "build" / "accuracy.png"
-
-
-def row(measure, value, target, unit, origin, baseline=""):
-    verdict = "met" if value <= target else "MISSED"
-    figure = f"{value:>9,.{2 * (value < 100)}f} {unit:12}"
-    print(f"{measure:38} {figure} {verdict:6} (<= {target:,.6g}) [{origin}]")
-    if baseline:
-        print(f"    baseline: {baseline}")
 
 
 def on_the_desktop():
