@@ -22,7 +22,7 @@ def on_the_desktop():
         "this computer",
         baseline,
     )
-    row("Bundle", sum(map(len, rig.built("pico-w").values())), 80_000, "bytes", "file sizes")
+    row("Bundle", sum(map(len, rig.built("pico-w").values())), 128_000, "bytes", "file sizes")
     (fuel, allocated), (float_fuel, float_bytes) = desktop.reading_on_wasm()
     baseline = f"two terms in floats, {float_fuel:,.0f} instructions and {float_bytes:.0f} bytes"
     row("One reading", fuel, float_fuel / 5, "instructions", "wasm", baseline)

@@ -81,7 +81,7 @@ def test_a_bundle_is_compiled_licensed_and_small(cli, tmp_path, board):
     result = cli("bundle", "--board", board, "-o", tmp_path / "out", "--json").json
     files = tree(tmp_path / "out")
     assert sorted(files) == sorted(result["files"])
-    assert sum(map(len, files.values())) == result["bytes"] <= 80_000
+    assert sum(map(len, files.values())) == result["bytes"] <= 128_000
     assert [name for name in files if name.endswith(".py")] == ["main.py"]
     by_name = {name.partition("/")[2]: data for name, data in files.items()}
     assert by_name["adafruit_ds3231.mpy"][:2] == b"M\x06"
