@@ -60,7 +60,7 @@ class Gps:
                 yield IDLE
                 continue
             yield None
-            for fix in self.receiver.receive(self._uart.read(96) or b""):
+            for fix in self.receiver.receive(self._uart.read(min(self._uart.any(), 96)) or b""):
                 self._heard_ticks = ticks_us()
                 if fix is None:
                     self._lose("no_fix")
