@@ -3,8 +3,9 @@ import subprocess
 import sys
 from dataclasses import fields
 
+import pytest
+
 import lastclock
-from clockd import settings
 from lastclock.cli import main
 from lastclock.device.doctor import STATES
 from support.paths import ROOT
@@ -19,16 +20,10 @@ def test_the_python_examples_run(live):
         exec(example, {"port": live.console})
 
 
-def test_the_wiring_page_is_what_the_board_files_say(tmp_path):
+@pytest.mark.parametrize("page", ["wiring.md", "settings.md"])
+def test_a_generated_page_is_what_its_source_says(tmp_path, page):
     subprocess.run([sys.executable, ROOT / "host_tools/scripts/make_docs.py", tmp_path], check=True)
-    assert (tmp_path / "wiring.md").read_text() == (DOCS / "wiring.md").read_text()
-
-
-def test_every_setting_is_listed_with_its_default():
-    listed = dict(
-        re.findall(r"^\| `(\w+)` \| `?(.*?)`? \|", (DOCS / "settings.md").read_text(), re.M)
-    )
-    assert listed == {name: settings.default(name) or "empty" for name in settings.RULES}
+    assert (tmp_path / page).read_text() == (DOCS / page).read_text()
 
 
 def test_every_command_key_and_state_is_documented():

@@ -12,7 +12,7 @@ _unsaved = False
 
 
 def load() -> None:
-    store.load("log.json", entries.extend)
+    store.load("log.json", lambda saved, _format: entries.extend(saved))
 
 
 def add(text: str) -> None:

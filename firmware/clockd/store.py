@@ -15,8 +15,8 @@ FORMAT = 1
 problems: dict[str, str] = {}
 
 
-def load(name: str, adopt: "Callable[[Any], None]") -> None:
-    """Pass the file's data to `adopt`, which may refuse it by raising. No file is no fault."""
+def load(name: str, adopt: "Callable[[Any, int], None]") -> None:
+    """Pass the file's data and format to `adopt`, which may raise. No file is no fault."""
     try:
         with open(name, "rb") as file:
             raw = file.read(min(os.stat(name)[6], 6000)).strip()
@@ -24,7 +24,7 @@ def load(name: str, adopt: "Callable[[Any], None]") -> None:
         if record["format"] > FORMAT:
             problems[name] = "newer"
         elif record["crc32"] == crc32(raw[raw.index(b'"data":') + 7 : -1]):
-            adopt(record["data"])
+            adopt(record["data"], record["format"])
         else:
             raise ValueError
     except MemoryError:

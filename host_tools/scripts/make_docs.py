@@ -1,4 +1,4 @@
-"""Write docs/wiring.md from the board files, so that the two cannot disagree.
+"""Write docs/wiring.md from the board files, and docs/settings.md from the declarations.
 
 Usage: python host_tools/scripts/make_docs.py docs
 """
@@ -6,6 +6,7 @@ Usage: python host_tools/scripts/make_docs.py docs
 import sys
 from pathlib import Path
 
+from lastclock.inputs import setting_help
 from lastclock.install import boards
 
 INTRO = """# Wiring
@@ -51,3 +52,4 @@ def page() -> str:
 
 if __name__ == "__main__":
     Path(sys.argv[1], "wiring.md").write_text(page(), encoding="utf-8")
+    Path(sys.argv[1], "settings.md").write_text(setting_help.manual_page(), encoding="utf-8")

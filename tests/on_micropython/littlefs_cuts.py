@@ -43,7 +43,7 @@ def mounted(chip):
 
 def stored():
     found = []
-    store.load("settings.json", found.append)
+    store.load("settings.json", lambda data, _format: found.append(data))
     assert not store.problems
     return found[0]
 

@@ -11,7 +11,7 @@ from clockd.astro.nutation import eqeq_steps
 from clockd.civil import iso, parse_date, parse_hms_us, parse_iso
 from clockd.console.lines import unquote
 from clockd.console.reports import drift_report, status_report
-from clockd.settings import RULES, parse
+from clockd.settings.rules import RULES, parse
 from clockd.tasks import FLASH_US, IDLE
 from clockd.text import parse_fixed
 
@@ -112,7 +112,7 @@ class Commands:
         texts = OrderedDict()
         for name in sorted(RULES):
             if name != "wifi_password":
-                texts[name] = settings.text(name)
+                texts[name] = settings.stored.get(name, RULES[name].default)
                 yield None
         return texts
 

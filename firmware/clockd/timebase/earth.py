@@ -48,7 +48,7 @@ class Earth:
             raise ValueError("not a valid table")
         return steps
 
-    def _adopt(self, data: "dict[str, Any]") -> None:
+    def _adopt(self, data: "dict[str, Any]", _format: int = 1) -> None:
         self._steps = self._check(data)
         self._first_us: int = data["first_us"]
         self.leaps.table = data["leaps"]

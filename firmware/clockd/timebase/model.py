@@ -27,7 +27,7 @@ class Model:
         parts: list[tuple[object, str]] = [(self, name) for name in _FIELDS.split()]
         return parts + [(self.drift, name) for name in Drift.FIELDS.split()]
 
-    def _adopt(self, data: "dict[str, Any]") -> None:
+    def _adopt(self, data: "dict[str, Any]", _format: int) -> None:
         for owner, name, value in [(owner, name, data[name]) for owner, name in self._parts()]:
             setattr(owner, name, value)
 

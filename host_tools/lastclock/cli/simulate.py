@@ -5,10 +5,12 @@ import tempfile
 import time
 from contextlib import ExitStack, suppress
 from pathlib import Path
+from typing import cast
 
 import click
 
-from clockd.settings import RULES
+from clockd.settings.kinds import Choice
+from clockd.settings.rules import RULES
 from lastclock.cli.common import PATH
 from lastclock.device.clock import Clock
 from lastclock.errors import DeviceError
@@ -48,7 +50,9 @@ def _prepare(simulator: Simulator, changes: dict[str, str], iers: bool, headless
 @click.option("--iers", is_flag=True, help="Load UT1-UTC too.")
 @click.option("--board", default="pico-w", show_default=True)
 @click.option(
-    "--panel", type=click.Choice(RULES["panel"].split()), help="The display that is fitted."
+    "--panel",
+    type=click.Choice(cast(Choice, RULES["panel"]).words),
+    help="The display that is fitted.",
 )
 def sim(
     directory: Path | None,

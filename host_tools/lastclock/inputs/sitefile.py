@@ -6,7 +6,7 @@ import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 
-from clockd.settings import RULES
+from clockd.settings.rules import RULES
 from lastclock.errors import InputError
 from lastclock.inputs import values
 from lastclock.inputs.textfile import read_text

@@ -3,7 +3,8 @@
 import difflib
 from collections.abc import Mapping
 
-from clockd import settings
+from clockd.settings.kinds import Choice, Text
+from clockd.settings.rules import RULES, parse
 from clockd.text import fixed
 from lastclock.errors import InputError
 from lastclock.inputs import angles, instants
@@ -42,18 +43,18 @@ def _number(name: str, value: Value, text: str) -> str:
 
 
 def _canonical(name: str, value: Value) -> str:
-    rule = settings.RULES[name]
-    if isinstance(rule, int):
+    rule = RULES[name]
+    if isinstance(rule, Text):
         if not isinstance(value, str):
             raise InputError(f"{name} is text, so put it in quotes")
         return "" if name == "ntp" and value.strip().lower() in ("off", "none") else value
     text = angles.plain(str(value)).lower()
-    if isinstance(rule, str):
-        if rule == "off on":
+    if isinstance(rule, Choice):
+        if rule.words == ["off", "on"]:
             return _SWITCH.get(text, text)
-        spellings = {choice.replace("-", ""): choice for choice in rule.split()}
+        spellings = {choice.replace("-", ""): choice for choice in rule.words}
         return spellings.get(text.replace("-", "").replace("_", "").replace(" ", ""), text)
-    if text == rule[0]:
+    if text == rule.default:
         return text
     return _number(name, text if isinstance(value, bool) else value, text)
 
@@ -63,15 +64,15 @@ def normalise(changes: Mapping[str, Value]) -> dict[str, str]:
     texts: dict[str, str] = {}
     for key, value in changes.items():
         name = key.strip().lower().replace("-", "_")
-        if name not in settings.RULES:
-            near = difflib.get_close_matches(name, settings.RULES, 1)
-            hint = f"did you mean {near[0]}?" if near else f"there are {', '.join(settings.RULES)}"
+        if name not in RULES:
+            near = difflib.get_close_matches(name, RULES, 1)
+            hint = f"did you mean {near[0]}?" if near else f"there are {', '.join(RULES)}"
             raise InputError(f"no setting is called {key[:40]!r}; {hint}")
         if name in texts:
             raise InputError(f"{name} is given twice")
         texts[name] = _canonical(name, value)
         try:
-            settings.parse(name, texts[name])
+            parse(name, texts[name])
         except ValueError as error:
             raise InputError(str(error)) from None
     return texts

@@ -3,7 +3,7 @@ import random
 
 import pytest
 
-from clockd.settings import RULES
+from clockd.settings.rules import RULES
 from lastclock import DeviceError, InputError, LinkError
 from lastclock.device.clock import Clock
 from support.checks import check_ticks

@@ -1,0 +1,14 @@
+"""The settings of the feed."""
+
+from clockd.settings.kinds import BAUDS, Choice
+
+SETTINGS = (
+    Choice("feed", "off nmea lx200 mount text", __debug__ and "[The feed's mode](feeds.md)"),
+    Choice("feed_baud", BAUDS, __debug__ and "Always 8N1"),
+    Choice(
+        "mount",
+        "none meade autostar2 onstep onstepx astro-physics gemini 10micron",
+        __debug__ and "The dialect for `mount sync`",
+    ),
+    Choice("pulse", "off on", __debug__ and "A pulse on each sidereal second"),
+)

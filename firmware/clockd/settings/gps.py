@@ -1,0 +1,8 @@
+"""The settings of the GPS receiver."""
+
+from clockd.settings.kinds import BAUDS, Choice
+
+SETTINGS = (
+    Choice("gps", "off on", __debug__ and "[Use a GPS receiver](gps.md)"),
+    Choice("gps_baud", BAUDS, __debug__ and "The receiver's baud rate"),
+)
