@@ -19,7 +19,7 @@ from clockd.drivers.usb import ConsolePort, ready
 from clockd.face.button import Button
 from clockd.face.face import Face
 from clockd.feed.port import FeedPort
-from clockd.settings import Settings
+from clockd.settings.current import Settings
 from clockd.sources.optional import Sources
 from clockd.tasks import BRIEF_US, FLASH_US, IDLE, Task
 from clockd.timebase.state import Timebase
@@ -43,8 +43,8 @@ class Daemon:
         self.board_name: str = board.SPEC["name"]
         self.settings = Settings()
         self.time = Timebase(bus, board.Stamps("sqw", True), self.settings)
-        self.feed = FeedPort(self.time)
-        self.face = Face(bus, self.time, self.feed)
+        self.feed = FeedPort(self.time.view)
+        self.face = Face(bus, self.time.view, self.feed)
         self.sources = Sources(self.time)
         self.leave_s: int | None = None  # set to end the loop: for this long, or 0 to reboot
         self._port = ConsolePort()
@@ -83,11 +83,11 @@ class Daemon:
         time = self.time
         if changes.get("ntp") and not board.SPEC["wifi"]:
             raise ValueError("this board has no Wi-Fi")
+        yield from self.settings.change(changes, None if time.keeper.fault else time.day)
         yield FLASH_US
         while time.setter.busy:  # a source must not be stopped halfway through setting the RTC
             yield IDLE
             yield FLASH_US
-        self.settings.change(changes, None if time.keeper.fault else time.day)
         if any(name in changes for name in ("ntp", "wifi_ssid", "wifi_password")):
             self.face.blank()  # starting the radio can block for a second
         self._configure()
@@ -100,8 +100,7 @@ class Daemon:
             if press == "short":
                 self.face.press()
             elif press == "long":
-                yield FLASH_US
-                self.settings.reset(
+                yield from self.settings.reset(
                     ("brightness", "night_brightness", "day_brightness", "deep_dim")
                 )
                 self.face.configure()

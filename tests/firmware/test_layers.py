@@ -4,7 +4,18 @@ import ast
 
 from lastclock.resources import CLOCKD
 
-BASICS = {"civil", "text", "tasks", "store", "events", "settings", "VERSION"}
+BASICS = {
+    "civil",
+    "text",
+    "tasks",
+    "store",
+    "events",
+    "settings",
+    "VERSION",
+    "pure",
+    "ticks",
+    "overlay",
+}
 MAY_IMPORT = {
     "astro": set(),
     "drivers": BASICS,

@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from clockd.drivers.bus import Bus
     from clockd.feed.port import FeedPort
     from clockd.tasks import Steps
-    from clockd.timebase.state import Timebase
+    from clockd.timebase.view import View
 
 _SHIFT_S = const(300)
 _AWAKE_S = const(30)
@@ -29,7 +29,7 @@ _REDRAW_US = const(120_000)  # a whole frame, and the next digits after it
 
 
 class Face:
-    def __init__(self, bus: "Bus", time: "Timebase", feed: "FeedPort") -> None:
+    def __init__(self, bus: "Bus", time: "View", feed: "FeedPort") -> None:
         self._bus = bus
         self._time = time
         self._feed = feed

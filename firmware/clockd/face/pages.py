@@ -8,7 +8,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from clockd.timebase.state import Timebase
+    from clockd.timebase.view import View
 
 ORDER = ("last", "utc", "target", "health")
 
@@ -30,10 +30,10 @@ def _spread(left: str, right: str) -> str:
     return left + " " * (15 - len(left) - len(right)) + right
 
 
-def _advice(time: "Timebase") -> tuple[str, ...]:
+def _advice(time: "View") -> tuple[str, ...]:
     """Why there is no time, and what to do."""
     if time.problem == "over_limit":
-        stale_table = time.bound_us > 2 * time.keeper.bound_us
+        stale_table = 2 * time.ut1_bound_us > time.bound_us
         remedy = "LASTCLOCK IERS" if stale_table else _SYNC
         return "ERROR TO " + span(time.bound_us), "PAST LIMIT. RUN", remedy
     if time.problem == "no_longitude" and "settings.json" in store.problems:
@@ -41,36 +41,34 @@ def _advice(time: "Timebase") -> tuple[str, ...]:
     return _ADVICE[time.problem or "starting"]
 
 
-def _hour_angle_s(time: "Timebase", last_s: int) -> int:
+def _hour_angle_s(time: "View", last_s: int) -> int:
     """Negative while the target is east of the meridian."""
     ra_s = (int(time.values["target_ra"]) * 36 + 5000) // 10_000
     return (last_s - ra_s + 43200) % 86400 - 43200
 
 
-def _age(time: "Timebase") -> str:
-    model = time.keeper.model
-    age_s = model.bound_s - model.fixed_s
+def _age(time: "View") -> str:
+    age_s = time.age_s
     if age_s < 86400:
-        return "%s %dh" % (model.source.upper(), age_s // 3600)
-    return "%s %dd" % (model.source.upper(), age_s // 86400)
+        return "%s %dh" % (time.source.upper(), age_s // 3600)
+    return "%s %dd" % (time.source.upper(), age_s // 86400)
 
 
-def _state(time: "Timebase") -> str:
+def _state(time: "View") -> str:
     """The most pressing of the things that do not stop the clock."""
-    source = time.earth.source(time.day)
+    source = time.ut1_source
     if store.problems and any(problem != "set_aside" for problem in store.problems.values()):
         return "FILE FAULT"
-    if time.keeper.model.drift.doubt_ppb is not None:
+    if time.rate_doubted:
         return "RTC RATE ODD"
     if source == "expired":
         return "dUT1 EXPIRED"
-    edge = time.keeper.edge
-    if edge.locked and not edge.wired:
+    if time.edge == "polling":
         return _spread(_age(time), "POLL")
     return _spread(_age(time), "noUT1" if source == "none" else "")
 
 
-def _heading(time: "Timebase", page: str, last_s: int) -> str:
+def _heading(time: "View", page: str, last_s: int) -> str:
     if page == "target":
         name = "HA EAST" if _hour_angle_s(time, last_s) < 0 else "HA WEST"
     elif page == "utc":
@@ -80,38 +78,37 @@ def _heading(time: "Timebase", page: str, last_s: int) -> str:
     return _spread(name, "~" + span(time.bound_us))
 
 
-def utc_line(time: "Timebase") -> str:
+def utc_line(time: "View") -> str:
     return hms(time.second, "UTC    %02d:%02d:%02d")
 
 
-def _footer(time: "Timebase", page: str, last_s: int) -> tuple[str, str]:
+def _footer(time: "View", page: str, last_s: int) -> tuple[str, str]:
     if page == "last":
         return utc_line(time), _state(time)
     if page == "utc":
-        civil = hms(time.local(time.clock.tai_s, time.offset_min())[1], "CIVIL  %02d:%02d:%02d")
+        civil = hms(time.local(time.tai_s, time.offset_min())[1], "CIVIL  %02d:%02d:%02d")
         julian = 245_154_450_000 + time.day * 100_000 + min(time.second, 86399) * 125 // 108
         return civil, "JD" + fixed(julian, 5)
     wait_s = -_hour_angle_s(time, last_s) % 86400
     return "MERIDIAN IN", hms(wait_s - (wait_s + 183) // 366, "       %02d:%02d:%02d")
 
 
-def _health(time: "Timebase", link: "Any") -> tuple[str, ...]:
-    keeper, earth = time.keeper, time.earth
-    source = earth.source(time.day)
+def _health(time: "View", link: "Any") -> tuple[str, ...]:
+    source = time.ut1_source
     fast_ms = getattr(link, "fast_ms", None)
     if fast_ms is None:
         mount = "MOUNT SILENT" if time.values["feed"] == "mount" else ""
     else:
         mount = _spread("MOUNT", span(abs(fast_ms) * 1000) + (" SLOW" if fast_ms < 0 else " FAST"))
     return (
-        _spread(_age(time), "" if keeper.celsius is None else "%dC" % keeper.celsius),
+        _spread(_age(time), "" if time.celsius is None else "%dC" % time.celsius),
         _advice(time)[0] if time.problem else _spread("BOUND", span(time.bound_us)),
-        _spread("dUT1", date_text(earth.last_day) if source == "table" else source.upper()),
+        _spread("dUT1", date_text(time.ut1_last_day) if source == "table" else source.upper()),
         mount,
     )
 
 
-def has_digits(time: "Timebase", page: str, tall: bool) -> bool:
+def has_digits(time: "View", page: str, tall: bool) -> bool:
     """Whether there are large digits, or dashes in their place."""
     if time.problem or page == "health":
         return tall and page != "health"
@@ -120,16 +117,16 @@ def has_digits(time: "Timebase", page: str, tall: bool) -> bool:
     return tall or page == "last"
 
 
-def digits_s(time: "Timebase", page: str, last_s: int, ahead_s: int) -> int:
+def digits_s(time: "View", page: str, last_s: int, ahead_s: int) -> int:
     if page == "utc":
-        return time.leaps.utc(time.clock.tai_s + ahead_s)[1]
+        return time.utc(time.tai_s + ahead_s)[1]
     if page == "target":
         return abs(_hour_angle_s(time, last_s + ahead_s))
     return (last_s + ahead_s) % 86400
 
 
 def text(
-    time: "Timebase", page: str, last_s: int, tall: bool, link: "Any"
+    time: "View", page: str, last_s: int, tall: bool, link: "Any"
 ) -> tuple[tuple[int, ...], tuple[str, ...]]:
     """The rows of the panel to write on, and the lines to write there."""
     rows = (0, 6, 7) if tall else (0, 1, 2, 3)

@@ -2,13 +2,13 @@
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from clockd.timebase.state import Timebase
+    from clockd.timebase.view import View
 
 
 class Link:
     """Each method that returns bytes is offering them to the UART."""
 
-    def __init__(self, time: "Timebase") -> None:
+    def __init__(self, time: "View") -> None:
         self.time = time
 
     def prepare(self) -> None:

@@ -48,7 +48,7 @@ class Feed(Link):
         elif time.problem is None:  # the protocol cannot mark a time as invalid
             tai_s, us = time.now()
             if command in (b"GS", b"GSH"):
-                second, us = time.sky.at(tai_s, us)
+                second, us = time.last_at(tai_s, us)
                 return hms(second) + ("#" if command == b"GS" else ".%04d#" % (us // 100))
             if command in (b"GL", b"GC"):
                 day, second = time.local(tai_s, time.offset_min())

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from collections.abc import Generator
     from typing import Any, TypeAlias, TypeVar
 
-    from clockd.timebase.state import Timebase
+    from clockd.timebase.view import View
 
     _T = TypeVar("_T")
     Talk: TypeAlias = Generator[str, None, _T]
@@ -28,7 +28,7 @@ def _wrapped(value: int, period: int) -> int:
 
 
 class Feed(Link):
-    def __init__(self, time: "Timebase") -> None:
+    def __init__(self, time: "View") -> None:
         super().__init__(time)
         self.state = "starting"
         self.fast_ms: int | None = None
@@ -52,7 +52,7 @@ class Feed(Link):
 
     def utc_second(self) -> bytes:
         time = self.time
-        if not self._timed or time.clock.tai_s != self._timed_s or time.problem:
+        if not self._timed or time.tai_s != self._timed_s or time.problem:
             return b""
         timed, self._timed, self._heard = self._timed, b"", ""
         return timed
@@ -109,7 +109,7 @@ class Feed(Link):
         heard = time.now()
         self.state, self.fast_ms = "ok", None
         if time.known:
-            second, us = time.sky.at(*asked)
+            second, us = time.last_at(*asked)
             taken_ms = (heard[0] - asked[0]) * 1000 + (heard[1] - asked[1]) // 1000
             # The mount truncates, at some moment between the question and the answer.
             fast_ms = mount_ms + (step_ms - taken_ms) // 2 - second * 1000 - us // 1000
@@ -136,7 +136,7 @@ class Feed(Link):
         if zone_min % dialect.zone_min or zone_min > 825:  # OnStep stops at 13:45
             zone_min = 0
         # A midnight between the date and the time would leave the mount a day out.
-        while not all(3 < time.local(time.clock.tai_s, z)[1] < 86375 for z in (0, zone_min)):
+        while not all(3 < time.local(time.tai_s, z)[1] < 86375 for z in (0, zone_min)):
             yield ""
         yield from self._pause(100)
         if not force:
@@ -159,7 +159,7 @@ class Feed(Link):
         west = meade.angle(-values["longitude"], 3, arcsec, bool(quirks & dialects.SIGNED))
         yield from self._set(":Sg%s%s#" % (gap, west))
         yield from self._set(":St%s%s#" % (gap, meade.angle(values["latitude"], 2, arcsec)))
-        day = time.local(time.clock.tai_s, 0 if utc_date else zone_min)[0]
+        day = time.local(time.tai_s, 0 if utc_date else zone_min)[0]
         date = ":SC%s%s#" % (gap, meade.date(day))
         if not utc_date:
             yield from self._set(date, dialect.date_ends)
@@ -170,19 +170,19 @@ class Feed(Link):
 
     def _set_time(self, gap: str, zone_min: int, places: int, as_ut1: bool) -> "Talk[None]":
         time = self.time
-        tai_s = self._timed_s = time.clock.tai_s + 2
+        tai_s = self._timed_s = time.tai_s + 2
         us = time.local(tai_s, zone_min)[1] * 1_000_000
         if places:  # the mount acts on the last byte, so add the time on the wire
             us += (13 + places) * 10_000_000 // int(time.values["feed_baud"])
         if as_ut1:
-            us += time.earth.dut1_us(tai_s)
+            us += time.dut1_us(tai_s)
         text = hms(us // 1_000_000)
         if places:
             text += (".%06d" % (us % 1_000_000))[: places + 1]
         command = ":SL%s%s#" % (gap, text)
         self._timed = command.encode()
         while self._timed:
-            if not 0 <= tai_s - time.clock.tai_s <= 2 or time.problem:
+            if not 0 <= tai_s - time.tai_s <= 2 or time.problem:
                 raise OSError("the clock's time changed")
             yield ""
         if (yield from self._hear(command, 0))[:1] != "1":
@@ -200,12 +200,12 @@ class Feed(Link):
         if len(date) == 3 and date[0] < 100:
             date = [2000 + date[2], date[0], date[1]]
         zones = (zone_min, 0) if quirks & dialects.UTC_DATE else (zone_min,)
-        days = [time.local(time.clock.tai_s, zone)[0] for zone in zones]
+        days = [time.local(time.tai_s, zone)[0] for zone in zones]
         if len(date) != 3 or day_of(*date) not in days:
             raise OSError(":GC# reads back as " + reply)
         reply = yield from self._ask(":GL#")
         mount_ms, step_ms = sexagesimal_ms(reply)
-        off_ms = mount_ms - time.local(time.clock.tai_s, zone_min)[1] * 1000
+        off_ms = mount_ms - time.local(time.tai_s, zone_min)[1] * 1000
         if abs(_wrapped(off_ms, 86_400_000)) > step_ms + 3000:
             raise OSError(":GL# reads back as " + reply)
         yield from self._compare()

@@ -21,7 +21,7 @@ class Feed(Link):
 
     def prepare(self) -> None:
         time, values = self.time, self.time.values
-        tai_s = time.clock.tai_s + 1
+        tai_s = time.tai_s + 1
         valid = time.problem is None
         if self._site_revision != time.revision:
             self._site_revision, self._site = time.revision, ""
@@ -31,12 +31,12 @@ class Feed(Link):
                     _angle(values["longitude"], "%03d%02d.%04d,%s", "EW"),
                 )
         utc = date = last = bound = ""
-        if not time.keeper.fault:
-            number, second = time.leaps.utc(tai_s)
+        if time.running:
+            number, second = time.utc(tai_s)
             year, month, day = date_of(number)
             utc, date = hms(second, _HMS) + ".00", _HMS % (day, month, year % 100)
         if time.known:
-            second, us = time.sky.at(tai_s, 50)  # 50 us late, so that truncating rounds
+            second, us = time.last_at(tai_s, 50)  # 50 us late, so that truncating rounds
             last = "%s.%04d" % (hms(second, _HMS), us // 100)
             bound = str(time.bound_us // 1000 + 1)
         # Status A vouches for a position too: OnStep would take empty fields as 0 N, 0 E.
@@ -54,5 +54,5 @@ class Feed(Link):
 
     def utc_second(self) -> bytes:
         time = self.time
-        fresh = self._for[0] == time.clock.tai_s and self._for[1] == time.revision
+        fresh = self._for[0] == time.tai_s and self._for[1] == time.revision
         return self._burst if fresh else b""

@@ -13,11 +13,11 @@ if TYPE_CHECKING:
     from machine import UART
 
     from clockd.tasks import Steps
-    from clockd.timebase.state import Timebase
+    from clockd.timebase.view import View
 
 
 class FeedPort:
-    def __init__(self, time: "Timebase") -> None:
+    def __init__(self, time: "View") -> None:
         self._time = time
         self.link = Link(time)
         self.uart: UART | None = None
@@ -70,11 +70,11 @@ class FeedPort:
         self._send(self.link.sidereal_second(second))
 
     def serve(self) -> bool:
-        """Take a few received bytes. True if there were any."""
+        """Take a few received bytes, if any. Asking for more than have come would wait."""
         uart = self.uart
         if not (uart and uart.any()):
             return False
-        self._send(self.link.receive(uart.read(6) or b""))
+        self._send(self.link.receive(uart.read(min(uart.any(), 6)) or b""))
         return True
 
     def steps(self) -> "Steps[None]":
@@ -86,9 +86,9 @@ class FeedPort:
                 if self._pin:
                     self._pin.value(0)
             if self.uart:
-                if prepared_s != time.clock.tai_s or revision != time.revision:
+                if prepared_s != time.tai_s or revision != time.revision:
                     yield None
-                    prepared_s, revision = time.clock.tai_s, time.revision
+                    prepared_s, revision = time.tai_s, time.revision
                     self.link.prepare()
                     yield BRIEF_US
                 self._send(self.link.poll(ticks_ms()))

@@ -8,7 +8,6 @@ from micropython import const
 
 from clockd import events
 from clockd.drivers.wifi import pause
-from clockd.settings import ntp_address
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -49,7 +48,8 @@ class Ntp:
     def __init__(self, time: "Timebase", wifi: "Wifi", server: str) -> None:
         self._time = time
         self._wifi = wifi
-        self._host, self._port = ntp_address(server)
+        self._host, _, port = server.partition(":")
+        self._port = int(port or "123")
         self.state = "starting"
 
     def close(self) -> None:

@@ -10,12 +10,13 @@ from clockd.timebase.earth import Earth
 from clockd.timebase.keeper import Keeper
 from clockd.timebase.setter import Setter
 from clockd.timebase.sky import Sky
+from clockd.timebase.view import View
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from clockd.drivers.board import Stamps
     from clockd.drivers.bus import Bus
-    from clockd.settings import Settings
+    from clockd.settings.current import Settings
     from clockd.tasks import Steps
 
 _ASTRONOMY_US = 100
@@ -38,6 +39,7 @@ class Timebase:
         self._changes = self._earth_us = 0
         self._earth_hour = -1
         events.stamp = self._stamp
+        self.view = View(self)
 
     def _stamp(self) -> str:
         if self.keeper.fault:
@@ -49,15 +51,6 @@ class Timebase:
         """TAI seconds and microseconds."""
         return self.clock.at(ticks_us())
 
-    def local(self, tai_s: int, offset_min: int) -> tuple[int, int]:
-        """The civil day and second. A leap second repeats second 59."""
-        day, second = self.leaps.utc(tai_s)
-        days, second = divmod(min(second, 86399) + offset_min * 60, 86400)
-        return day + days, second
-
-    def offset_min(self) -> int:
-        return int(self.values["utc_offset"]) * 3 // 5
-
     def configure(self) -> None:
         """Take up the settings, or a new table."""
         values, drift = self.values, self.keeper.model.drift
@@ -68,6 +61,7 @@ class Timebase:
         self.sky.stale = True
         self._earth_hour = -1
         self.revision += 1
+        self.view.refresh()
 
     def settled(self) -> "Steps[None]":
         """Wait until a change shows in LAST."""
@@ -109,6 +103,7 @@ class Timebase:
             self.revision += 1
             if problem == "over_limit":
                 events.add("the error bound passed its limit")
+        self.view.refresh()
 
     def steps(self) -> "Steps[None]":
         keeper, edge = self.keeper, self.keeper.edge
@@ -134,6 +129,7 @@ class Timebase:
                 if earth.manual_us is not None and earth.manual_day is None:
                     yield FLASH_US
                     earth.manual_day = self.day
-                    self._settings.change({"dut1": self._settings.text("dut1")}, self.day)
+                    changes = {"dut1": self._settings.stored["dut1"]}
+                    yield from self._settings.change(changes, self.day)
         except OSError:
             pass

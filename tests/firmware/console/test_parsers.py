@@ -11,15 +11,15 @@ from clockd.feed import lx200
 from clockd.feed import mount
 from clockd.console.lines import Lines, unquote
 from clockd.sources.gps_sentences import Receiver
-from clockd import civil, settings
+from clockd import civil
+from clockd.settings import rules as settings
 class Time:
     problem, known = None, True
     values = {"longitude": -80_382_200_000, "latitude": 38_433_100_000}
     def now(self): return 0, 0
     def offset_min(self): return -300
     def local(self, tai_s, offset): return 0, 3723
-    class sky:
-        at = lambda tai_s, us: (3723, 456_789)
+    def last_at(self, tai_s, us): return 3723, 456_789
 def console(pieces):
     lines, found = Lines(), []
     for byte in b"".join(pieces):
