@@ -20,11 +20,17 @@ from skyfield.api import load, wgs84
 print(wgs84.latlon(0, -80.3822).lst_hours_at(load.timescale().utc(2025, 1, 1)) * 3600)
 """
 _STOCK_SHOW = """
-import sys
 from adafruit_ssd1306 import SSD1306_I2C
-stock = SSD1306_I2C(128, 64, sys.modules['clockd.drivers.bus'].Bus())
-before = world.panel.bytes_heard
+class Bus:
+    sent = 0
+    try_lock = unlock = lambda self: True
+    def writeto(self, address, data, start=0, end=None):
+        self.sent += len(data) + 1
+bus = Bus()
+stock = SSD1306_I2C(128, 64, bus)
+bus.sent = 0
 stock.show()
+print(bus.sent)
 """
 
 
@@ -44,7 +50,7 @@ def memory_on_wasm(start=rig.START, **settings):
     """Bytes allocated in an idle second, and bytes alive, with 32-bit words."""
     with tempfile.TemporaryDirectory() as scratch, rig.Rig(Path(scratch), start) as donor:
         donor.ready(dut1="auto", **settings).clock.load_iers()
-        registers = donor.get("world.rtc.catch_up() or list(world.rtc.registers)")
+        registers = donor.rtc().registers
         folder = next(Path(scratch).glob("lastclock_*")).name
         board = (rig.ON_MICROPYTHON / "lean_board.py").read_text()
         code = f"{board}\nprepare('/{folder}', bytes({registers}))\n"
@@ -58,21 +64,22 @@ def in_the_simulator():
     """Worst digit lateness in a busy hour, display bytes a second, the stock's, and boot time."""
     with tempfile.TemporaryDirectory() as scratch, rig.Rig(Path(scratch)) as clock:
         clock.ready(feed="nmea")
-        heard = clock.get("world.panel.bytes_heard")
+        heard = clock.panel().bytes_heard
         seen = []
         for _ in range(3600):
             clock.type(b"status\n" * 5)
             seen += clock.seen()
         at_us, shown = np.array(seen, dtype=np.int64).T
         late_ms = abs(truth.wrapped(clock.true_last_s(at_us) - shown)).max() * 1e3
-        bytes_a_second = (clock.get("world.panel.bytes_heard") - heard) / 3600
+        bytes_a_second = (clock.panel().bytes_heard - heard) / 3600
         boots_s = []
         for _ in range(20):
             on_us = clock.now_us + 1_047_000
             clock.power_cycle(1.047)
             boots_s.append((next(at for at, s in clock.seen() if s is not None) - on_us) / 1e6)
-        clock.do(_STOCK_SHOW)
-        return late_ms, bytes_a_second, clock.get("world.panel.bytes_heard - before"), max(boots_s)
+        folder = next(Path(scratch).glob("lastclock_*"))
+        stock = int(interpreters.unix(f"sys.path[:] = [{str(folder)!r}]" + _STOCK_SHOW))
+        return late_ms, bytes_a_second, stock, max(boots_s)
 
 
 def process_times_s():

@@ -20,31 +20,43 @@ from support.rig import Rig
 HEAP_BYTES = 256 * 1024  # 128 KB on a board: every word and heap block here is twice the size
 _ROUND_S = 300
 
+
+def _between(part, begin, end):
+    return lambda rig: rig.adjust(part, begin), lambda rig: rig.adjust(part, end)
+
+
+def _unplug_the_display(rig):
+    rig.set_display(attached=False)
+    rig.reset_panel()
+
+
+def _stop_reading(rig):
+    rig.set_console(host_reads=False)
+    rig.send("console", b"\x15status\n" * 9)
+
+
+def _nothing(rig):
+    pass
+
+
+_NOISE = bytes(n * n % 251 for n in range(400))
 # What starts it, what ends it, and whether the face may stop meanwhile.
 FAULTS = {
-    "no RTC": ("del world.wires.chips[0x68]", "world.wires.chips[0x68] = world.rtc", True),
-    "no display": (
-        "del world.wires.chips[0x3C]; world.panel.reset()",
-        "world.wires.chips[0x3C] = world.panel",
-        True,
-    ),
-    "held bus": ("world.wires.held_clocks = -1", "world.wires.held_clocks = 0", True),
-    "no SQW": ("world.wires.sqw = 'absent'", "world.wires.sqw = 'wired'", False),
-    "doubled edges": ("world.wires.sqw = 'doubled'", "world.wires.sqw = 'wired'", False),
-    "no sky": ("world.gps.fix = False", "world.gps.fix = True", False),
-    "stale GPS": ("world.gps.hoard_s = 15", "", False),
-    "no network": ("world.radio.in_range = False", "world.radio.in_range = True", False),
-    "noise": ("world.console.arrive(bytes(n * n % 251 for n in range(400)))", "", False),
-    "unread": (
-        "world.console.host_reads = False; world.console.arrive(b'\\x15status\\n' * 9)",
-        "world.console.host_reads = True",
-        False,
-    ),
+    "no RTC": (*_between("rtc", {"attached": False}, {"attached": True}), True),
+    "no display": (_unplug_the_display, lambda rig: rig.set_display(attached=True), True),
+    "held bus": (*_between("wires", {"held_clocks": -1}, {"held_clocks": 0}), True),
+    "no SQW": (*_between("wires", {"sqw": "absent"}, {"sqw": "wired"}), False),
+    "doubled edges": (*_between("wires", {"sqw": "doubled"}, {"sqw": "wired"}), False),
+    "no sky": (*_between("receiver", {"fix": False}, {"fix": True}), False),
+    "stale GPS": (*_between("receiver", {"hoard_s": 15}, {}), False),
+    "no network": (*_between("network", {"in_range": False}, {"in_range": True}), False),
+    "noise": (lambda rig: rig.send("console", _NOISE), _nothing, False),
+    "unread": (_stop_reading, lambda rig: rig.set_console(host_reads=True), False),
 }
 RESTARTS = {
-    "power cut": ("control.cut_power(2_000_000)", "", True),
-    "crash": ("world.wires.failure = KeyError('injected')", "", True),
-    "hang": ("world.wires.hangs = True", "", True),
+    "power cut": (lambda rig: rig.cut_power(2), _nothing, True),
+    "crash": (*_between("wires", {"crash": "KeyError"}, {}), True),
+    "hang": (*_between("wires", {"hangs": True}, {}), True),
 }
 
 
@@ -64,8 +76,8 @@ def _start(rig, **settings):
     rig.true_last_s = lambda at_us: truth.last_s(
         at_us + np.interp(at_us / truth.DAY_US, days, dut1_us).astype(np.int64), rig.longitude
     )
-    rig.get(f"control.limit_heap({HEAP_BYTES})")
-    rig.adjust_rtc(native_ppb=1400, ppb_per_degree=20)
+    rig.limit_heap(HEAP_BYTES)
+    rig.set_rtc(ppm=1.4, ppm_per_degree=0.02)
     rig.ready(dut1="auto", **settings).clock.load_iers()
     rig.run(2)
     rig.seen()
@@ -90,19 +102,20 @@ def _live_bytes(rig):
     free_bytes = []
     for _ in range(3):
         rig.run(0.01)
-        free_bytes.append(rig.get("control.free_bytes()"))
+        free_bytes.append(rig.free_bytes())
     return HEAP_BYTES - max(free_bytes)
 
 
 def soak(rig, seconds, seed, fault_chance, restart_chance):
     chance = random.Random(seed)
-    rig.do("world.gps.ublox = True; control.keeps_feed = False")
+    rig.set_receiver(ublox=True)
+    rig.keep_feed(False)
     _start(rig, feed="nmea", gps="on", ntp="time.test", wifi_ssid="dome", pulse="on")
     outcome = Outcome()
     restarts, bound_ms = 0, rig.clock.status().error_bound_ms
     for _ in range(seconds // _ROUND_S):
         day_phase = rig.now_us / truth.DAY_US * 2 * np.pi
-        rig.adjust_rtc(celsius=round(5 + 12 * np.sin(day_phase)))
+        rig.set_rtc(celsius=round(5 + 12 * np.sin(day_phase)))
         end_us = rig.now_us + _ROUND_S * 10**6
         rig.run(chance.uniform(5, 100))
         excused_us = (0, 0)
@@ -110,15 +123,15 @@ def soak(rig, seconds, seed, fault_chance, restart_chance):
             restart = chance.random() < restart_chance
             begin, end, stops_face = chance.choice(list((RESTARTS if restart else FAULTS).values()))
             began_us = rig.now_us
-            rig.do(begin)
+            begin(rig)
             rig.run(chance.uniform(10, 90))
-            rig.do(end)
+            end(rig)
             excused_us = (began_us, rig.now_us + 5 * 10**6) if stops_face else excused_us
             outcome.faults += 1
             restarts += restart
         rig.run((end_us - rig.now_us) / 1e6)
         status = Clock(rig.transport).status()
-        assert status.valid and rig.get("world.restarts") == restarts, rig.clock.log()
+        assert status.valid and rig.facts().restarts == restarts, rig.clock.log()
         _judge(rig, outcome, max(bound_ms, status.error_bound_ms), excused_us)
         bound_ms = status.error_bound_ms
         outcome.live_bytes.append(_live_bytes(rig))
@@ -131,7 +144,7 @@ def holdover(rig, days):
     rig.power_cycle(7 * 86400)
     rig.clock.sync(host_error=0)
     for day in range(0, days, 5):
-        rig.adjust_rtc(celsius=round(12 - 18 * np.cos(day / 365 * 2 * np.pi)))
+        rig.set_rtc(celsius=round(12 - 18 * np.cos(day / 365 * 2 * np.pi)))
         rig.power_cycle(5 * 86400)
         error_ms = honest(rig)
     return error_ms, rig.clock.status().error_bound_ms
@@ -142,7 +155,7 @@ def main(days=7.0, seed=1):
         with Rig(Path(scratch, "a")) as rig:
             # Restarts are kept rare, because each one would hide a leak.
             outcome = soak(rig, round(days * 86400), seed, 0.1, 0.01)
-            restarts, writes = rig.get("world.restarts, world.flash.writes")
+            restarts, writes = [rig.facts().restarts, rig.facts().flash_writes]
         tenth = len(outcome.live_bytes) // 10
         early, late = max(outcome.live_bytes[:tenth]), max(outcome.live_bytes)
         print(f"{days:g} days, seed {seed}: {outcome.seconds_shown:,} seconds shown in order")

@@ -21,7 +21,7 @@ pytestmark = [
 def read_face(pico, witness):
     """Lets the simulator's watcher read the emulated panel."""
     pico.run((1.5 - float(witness.true_last_s(pico.now_us)) % 1) % 1)
-    witness.do(f"world.panel.ram[:] = unhexlify({pico.panel.ram.hex()!r})")
+    witness.paint_panel(bytes(pico.panel.ram))
     return witness.shown(), witness.text()
 
 

@@ -21,19 +21,19 @@ def test_a_cut_at_each_step_of_a_save_leaves_old_or_new(ready):
     outcomes = []
     for step in range(5):
         ready.clock.set(longitude=1, latitude=1)
-        ready.do(f"world.flash.cut_after = {step}")
+        ready.set_flash(cut_after=step)
         ready.type(b"set longitude=2 latitude=2\n", 5)
         settings = ready.clock.settings()
         outcomes.append(settings["longitude"] + settings["latitude"])
-        assert (ready.get("world.restarts"), ready.clock.status().files) == (step + 1, {})
+        assert (ready.facts().restarts, ready.clock.status().files) == (step + 1, {})
     assert outcomes == ["11", "11", "11", "11", "22"]
 
 
 @pytest.mark.parametrize("step", range(5))
 def test_a_cut_during_a_sync_never_leaves_a_wrong_time(ready, step):
-    ready.adjust_rtc(native_ppb=2000)
+    ready.set_rtc(ppm=2)
     ready.power_cycle(86400)
-    ready.do(f"world.flash.cut_after = {step}")
+    ready.set_flash(cut_after=step)
     with pytest.raises(LinkError):
         ready.clock.sync()
     if step < 4:
@@ -73,14 +73,14 @@ def test_a_newer_format_is_left_untouched(rig, name):
 
 
 def test_a_full_flash_changes_nothing_and_the_clock_goes_on(ready):
-    ready.do("world.flash.full = True")
+    ready.set_flash(full=True)
     with pytest.raises(DeviceError, match="flash is full"):
         ready.clock.set(longitude=1)
     ready.run(90)
     status = ready.clock.status()
     assert (status.valid, status.longitude_deg) == (True, -80.3822)
     assert status.files == {"settings.json": "unsaved", "log.json": "unsaved"}
-    ready.do("world.flash.full = False")
+    ready.set_flash(full=False)
     ready.clock.set(longitude=1)
     assert "settings.json" not in ready.clock.status().files
 
@@ -99,7 +99,7 @@ def test_format_1_opens_whole(make_rig, tmp_path):
     flash = shutil.copytree(FIXTURES / "format1", tmp_path / "old")
     registers, start = json.loads((flash / "rtc.json").read_text())
     rig = make_rig(start, flash=flash)
-    rig.do(f"world.rtc.registers[:] = bytes({registers})")
+    rig.poke_rtc(0, *registers)
     status, drift = rig.clock.status(), rig.clock.drift()
     assert (status.valid, status.files, status.longitude_deg, status.feed) == (
         True,

@@ -191,8 +191,7 @@ def already_set(image, scratch, start=rig.START, **settings):
     """A Pico about to power up with the flash and the RTC of a clock that has been set."""
     with rig.Rig(scratch, start, board="pico") as donor:
         donor.ready(**settings).clock.load_iers()
-        donor.get("world.rtc.catch_up()")
-        registers, phase_ns = donor.get("list(world.rtc.registers), world.rtc.phase_ns")
+        registers, phase_ns = donor.rtc().registers, donor.rtc().phase_ns
     stored = {path.name: path.read_bytes() for path in scratch.glob("*.json")}
     pico = EmulatedPico(image, rig.built("pico") | stored, donor.now_us)
     pico.rtc.registers[:], pico.rtc.phase_ns = bytes(registers), phase_ns

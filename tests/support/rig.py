@@ -31,7 +31,7 @@ class Rig(VirtualSimulator):
         self.dut1_us = 0  # the true UT1 minus the world's count
         self._clock = None
         self._seen = []
-        self.do((ON_MICROPYTHON / "watcher.py").read_text())
+        self._on_us = 0
 
     @property
     def clock(self):
@@ -49,15 +49,12 @@ class Rig(VirtualSimulator):
 
     def run(self, seconds, wake_on=""):
         while seconds > 600:  # before the watcher's ring fills
-            super().run(600)
-            self._collect()
-            seconds -= 600
+            span_s = 600 if self.now_us >= self._on_us else (self._on_us - self.now_us) / 1e6
+            span_s = min(span_s, seconds)
+            super().run(span_s)
+            self._seen += self.changes()
+            seconds -= span_s
         super().run(seconds, wake_on)
-
-    def _collect(self):
-        while taken := self.get("watcher.take()"):
-            pairs = zip(taken[::2], taken[1::2], strict=True)
-            self._seen += [(at_us, None if second < 0 else second) for at_us, second in pairs]
 
     def type(self, data, seconds=1):
         """What comes back to someone at a terminal."""
@@ -70,11 +67,13 @@ class Rig(VirtualSimulator):
         return self.clock._console.request(command)
 
     def power_cycle(self, off_s=1):
-        self.get(f"control.cut_power({round(off_s * 1e6)})")
+        self.cut_power(off_s)
         self.run(off_s + 3)
 
-    def adjust_rtc(self, **changes):
-        self.get(f"world.rtc.adjust(**{changes!r})")
+    def cut_power(self, off_s):
+        self.power(False)
+        self._on_us = self.now_us + round(off_s * 1e6)
+        self.schedule(self._on_us, lambda: self.power(True))
 
     def true_last_s(self, at_us):
         return truth.last_s(np.asarray(at_us) + self.dut1_us, self.longitude)
@@ -90,16 +89,8 @@ class Rig(VirtualSimulator):
 
     def seen(self):
         """Since the last call: (when the change began, the second shown). None is no time."""
-        self._collect()
-        seen, self._seen = self._seen, []
+        seen, self._seen = self._seen + self.changes(), []
         return seen
-
-    def shown(self):
-        return self.get("watcher.read()")
-
-    def text(self):
-        """The lines of small text on the panel."""
-        return self.get("watcher.text()")
 
     def saved(self, name):
         return json.loads((self.flash / name).read_text())["data"]

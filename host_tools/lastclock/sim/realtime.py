@@ -86,7 +86,7 @@ class Simulator:
 
     def press(self, duration_s: float) -> None:
         assert self._process.stdin
-        self._process.stdin.write(b"control.press(%d)\n" % (duration_s * 1e6))
+        self._process.stdin.write(b'["press", %d]\n' % (duration_s * 1e6))
         self._process.stdin.flush()
 
     def __enter__(self) -> Self:

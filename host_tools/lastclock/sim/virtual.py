@@ -1,13 +1,18 @@
 """A simulated clock in virtual time, for tests and benchmarks. Time passes only in `run`."""
 
+import heapq
 import json
 import random
+from collections.abc import Callable, Mapping
+from itertools import count
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Literal, Self, Unpack
 
 from lastclock.device.screen import Screen
 from lastclock.errors import LastclockError
 from lastclock.install.boards import Board
+from lastclock.sim import conditions
+from lastclock.sim.facts import Facts, PanelFacts, RtcFacts
 from lastclock.sim.process import start_world, stop_world
 
 
@@ -19,10 +24,12 @@ class VirtualSimulator:
         self.now_us = start_us
         self.console = bytearray()
         self.feed: list[tuple[int, bytes]] = []  # each write, with when its first byte left
+        self._agenda: list[tuple[int, int, Callable[[], object]]] = []
+        self._numbers = count()
 
-    def _ask(self, expression: str) -> Any:
+    def _ask(self, *request: object) -> Any:
         assert self._process.stdin and self._process.stdout
-        self._process.stdin.write(expression.encode() + b"\n")
+        self._process.stdin.write(json.dumps(request).encode() + b"\n")
         self._process.stdin.flush()
         line = self._process.stdout.readline()
         if not line.startswith(b"{"):
@@ -31,33 +38,137 @@ class VirtualSimulator:
             )
         reply = json.loads(line)
         if "error" in reply:
-            raise LastclockError(f"{expression[:200]}: {reply['error']}")
-        return reply
+            raise LastclockError(f"the world refused {request[0]}: {reply['error']}")
+        return reply.get("value", reply)
 
-    def get(self, expression: str) -> Any:
-        """Evaluate in the world, where `world` and `control` are defined."""
-        return self._ask(expression)["value"]
-
-    def do(self, statements: str) -> None:
-        self._ask(f"exec({statements!r}, control.names)")
+    def schedule(self, at_us: int, action: Callable[[], object]) -> None:
+        """It happens on time, whatever else is making time pass."""
+        heapq.heappush(self._agenda, (at_us, next(self._numbers), action))
 
     def run(self, seconds: float, wake_on: str = "") -> None:
         """With "console" or "feed", stop early when that port has output."""
         until_us = self.now_us + round(seconds * 1e6)
+        agenda = self._agenda
         while True:
-            reply = self._ask(f"control.run({until_us}, {wake_on!r})")
+            reply = self._ask("run", min(until_us, agenda[0][0]) if agenda else until_us, wake_on)
             self.now_us = reply["now_us"]
             self.console += bytes.fromhex(reply["console"])
             self.feed += [(at_us, bytes.fromhex(data)) for at_us, data in reply["feed"]]
+            while agenda and agenda[0][0] <= self.now_us:
+                heapq.heappop(agenda)[2]()
             if self.now_us >= until_us or (wake_on and reply[wake_on]):
                 return
 
-    def send(self, port: str, data: bytes) -> None:
+    # Changing the world
+
+    def adjust(self, part: str, changes: Mapping[str, object]) -> None:
+        """`conditions.PARTS` names the parts."""
+        self._ask("adjust", part, changes)
+
+    def set_rtc(self, **changes: Unpack[conditions.Rtc]) -> None:
+        self.adjust("rtc", changes)
+
+    def set_display(self, **changes: Unpack[conditions.Display]) -> None:
+        self.adjust("display", changes)
+
+    def set_wires(self, **changes: Unpack[conditions.Wires]) -> None:
+        self.adjust("wires", changes)
+
+    def set_cpu(self, **changes: Unpack[conditions.Cpu]) -> None:
+        self.adjust("cpu", changes)
+
+    def set_flash(self, **changes: Unpack[conditions.Flash]) -> None:
+        self.adjust("flash", changes)
+
+    def set_console(self, **changes: Unpack[conditions.Console]) -> None:
+        self.adjust("console", changes)
+
+    def set_receiver(self, **changes: Unpack[conditions.Receiver]) -> None:
+        self.adjust("receiver", changes)
+
+    def set_network(self, **changes: Unpack[conditions.Network]) -> None:
+        self.adjust("network", changes)
+
+    def send(self, port: Literal["console", "feed", "gps"], data: bytes) -> None:
+        """On a UART the bytes start down the wire now, behind any still on it."""
         for at in range(0, len(data), 2000):
-            self._ask(f"world.{port}.arrive(unhexlify('{data[at : at + 2000].hex()}'))")
+            self._ask("send", port, data[at : at + 2000].hex())
+
+    def drive(self, pin: str, level: int) -> None:
+        self._ask("drive", pin, level)
+
+    def press(self, seconds: float) -> None:
+        self._ask("press", round(seconds * 1e6))
+
+    def power(self, on: bool) -> None:
+        self._ask("power", on)
+        if not on:
+            self._ask("run", self.now_us, "")  # so that even the briefest cut is felt
+
+    def leap(self, at_s: int, sign: int) -> None:
+        """A leap second ends at this count of UTC."""
+        self._ask("leap", at_s, sign)
+
+    def poke_rtc(self, register: int, *values: int) -> None:
+        self._ask("poke_rtc", register, values)
+
+    def reset_panel(self) -> None:
+        self._ask("reset_panel")
+
+    def paint_panel(self, ram: bytes) -> None:
+        self._ask("paint_panel", ram.hex())
+
+    def limit_heap(self, free_bytes: int) -> None:
+        self._ask("limit_heap", free_bytes)
+
+    # Looking at it
+
+    def keep_feed(self, keep: bool) -> None:
+        self._ask("keep_feed", keep)
+
+    def watch(self, on: bool) -> None:
+        """Whether `changes` are recorded, which takes time."""
+        self._ask("watch", on)
+
+    def changes(self) -> list[tuple[int, int | None]]:
+        """Since the last call: when each change of the large digits began, and what they showed."""
+        found: list[tuple[int, int | None]] = []
+        while taken := self._ask("changes"):
+            pairs = zip(taken[::2], taken[1::2], strict=True)
+            found += [(at_us, None if second < 0 else second) for at_us, second in pairs]
+        return found
+
+    def shown(self) -> int | None:
+        """The second of the day in the large digits."""
+        second: int | None = self._ask("digits")
+        return second
+
+    def text(self) -> list[str]:
+        """The lines of small text on the panel."""
+        return list(self._ask("text"))
 
     def screen(self) -> Screen:
-        return Screen.from_frame(self.get("control.frame()"))
+        return Screen.from_frame(self._ask("frame"))
+
+    def edges(self) -> list[tuple[str, int, int]]:
+        """Each output pin's name, level and time since the last call. The first call starts it."""
+        return [(pin, level, at_us) for pin, level, at_us in self._ask("edges")]
+
+    def facts(self) -> Facts:
+        return Facts(**self._ask("facts"))
+
+    def rtc(self) -> RtcFacts:
+        return RtcFacts(**self._ask("rtc_facts"))
+
+    def panel(self) -> PanelFacts:
+        return PanelFacts(**self._ask("panel_facts"))
+
+    def free_bytes(self) -> int:
+        return int(self._ask("free_bytes"))
+
+    def true_us_of(self, ticks: int) -> int:
+        """When the board's microsecond counter had this value."""
+        return int(self._ask("true_us_of", ticks))
 
     def __enter__(self) -> Self:
         return self

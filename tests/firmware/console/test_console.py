@@ -36,7 +36,7 @@ def test_the_board_does_the_worked_examples(rig):
 
 def test_each_bad_line_gets_one_error_and_changes_nothing(ready):
     ready.run(90)  # past the writes that follow a first start
-    settings, stored = ready.clock.settings(), ready.get("world.flash.writes")
+    settings, stored = ready.clock.settings(), ready.facts().flash_writes
     for line, cause in [
         (b"frobnicate", "unknown command"),
         (b"set", "KEY=VALUE"),
@@ -67,7 +67,7 @@ def test_each_bad_line_gets_one_error_and_changes_nothing(ready):
     ]:
         reply = ready.type(line + b"\r\n", 0.5)
         assert reply.startswith("err ") and reply.count("\n") == 1 and cause in reply, (line, reply)
-    assert (ready.clock.settings(), ready.get("world.flash.writes")) == (settings, stored)
+    assert (ready.clock.settings(), ready.facts().flash_writes) == (settings, stored)
     assert abs(ready.error_ms()[0]) < 2
 
 
@@ -119,13 +119,13 @@ def test_boot_text_before_the_first_reply_is_skipped(rig):
 
 
 def test_silence_is_a_link_error(rig):
-    rig.do("world.console.host_reads = False")
+    rig.set_console(host_reads=False)
     with pytest.raises(LinkError, match="no clock answers"):
         Clock(rig.transport)
 
 
 def test_a_device_fault_is_a_device_error(rig):
-    rig.do("del world.wires.chips[0x68]")
+    rig.set_rtc(attached=False)
     with pytest.raises(DeviceError, match="RTC does not answer"):
         rig.clock.sync()
 
@@ -142,7 +142,7 @@ def test_noise_a_flood_and_ctrl_c_do_not_stop_the_tick(ready):
         ready.send("console", chance.randbytes(2000) + b"\x03\x03\x04\r\x01" + b"status\n" * 20)
         ready.run(0.5)
     _shown_each_second(ready, 19)
-    assert ready.get("world.restarts") == 0
+    assert ready.facts().restarts == 0
     ready.run(5)
     assert Clock(ready.transport).status().valid
 
@@ -150,10 +150,10 @@ def test_noise_a_flood_and_ctrl_c_do_not_stop_the_tick(ready):
 @pytest.mark.parametrize("board", ["pico", "esp32"])
 def test_a_host_that_stops_reading(make_rig, board):
     rig = make_rig(board=board).ready()
-    rig.do("world.console.host_reads = False")
+    rig.set_console(host_reads=False)
     rig.type(b"status\n" + b"time 2030-01-01T00:00:00\n" * 3, 60)
     _shown_each_second(rig, 59)
-    rig.do("world.console.host_reads = True")
+    rig.set_console(host_reads=True)
     stale = rig.type(b"", 6)
     assert json.loads(stale.removeprefix("ok "))["valid"]
     assert rig.clock.status().utc.startswith("2027-01-10T03:01")
@@ -163,7 +163,7 @@ def test_a_host_that_stops_reading(make_rig, board):
 def test_an_unread_esp32_console_delays_no_tick_after_the_first_stall(make_rig, phase_s):
     rig = make_rig(board="esp32-s3").ready()
     rig.run(phase_s)
-    rig.do("world.console.host_reads = False")
+    rig.set_console(host_reads=False)
     rig.type(b"status\n", 2)
     rig.seen()
     check_ticks(rig, 15)
@@ -171,19 +171,19 @@ def test_an_unread_esp32_console_delays_no_tick_after_the_first_stall(make_rig, 
 
 def test_a_stalled_console_comes_back_when_the_deadlines_leave_no_gap(make_rig):
     rig = make_rig(board="esp32-s3")
-    rig.adjust_rtc(native_ppb=1400)
+    rig.set_rtc(ppm=1.4)
     rig.ready(trim="software").power_cycle(7 * 86400)
     rig.clock.sync(host_error=0)
     rig.power_cycle(0.5 / 1.4e-6)  # the RTC's edge is now midway between UTC seconds
-    rig.do("world.console.host_reads = False")
+    rig.set_console(host_reads=False)
     rig.type(b"status\n", 3)
-    rig.do("world.console.host_reads = True")
+    rig.set_console(host_reads=True)
     assert rig.type(b"", 60).endswith("}\r\n")
 
 
 def test_the_prompt_is_lent_and_the_clock_comes_back(ready):
     assert ">>>" in ready.type(b"repl seconds=30\n", 2)
     ready.run(25)
-    assert (ready.shown(), ready.get("world.restarts")) == (None, 0)
+    assert (ready.shown(), ready.facts().restarts) == (None, 0)
     ready.run(20)
     assert ready.clock.status().valid

@@ -7,12 +7,12 @@ from support.checks import check_ticks
 
 
 def press(rig, seconds=0.12):
-    rig.get(f"control.press({int(seconds * 1e6)})")
+    rig.press(seconds)
     rig.run(seconds + 1.2)
 
 
 def level(rig):
-    return rig.get("world.panel.level()")
+    return rig.panel().level
 
 
 def test_the_button_steps_through_the_pages(ready):
@@ -68,17 +68,17 @@ def test_it_dims_through_dusk(make_rig):
     assert levels == sorted(levels, reverse=True)
     assert (levels[:2], levels[-1]) == ([128, 128], 1)
     assert len(set(levels)) >= 7
-    assert rig.get("world.panel.values[0xD9], world.panel.values[0xDB]") == [0x11, 0x20]
+    assert [rig.panel().value(0xD9), rig.panel().value(0xDB)] == [0x11, 0x20]
 
 
 def test_it_never_flashes_bright_at_night(ready):
     ready.power_cycle()
-    for fault in ("failure = KeyError()", "hangs = True", "held_clocks = 5"):
-        ready.do(f"world.wires.{fault}")
+    for fault in ({"crash": "KeyError"}, {"hangs": True}, {"held_clocks": 5}):
+        ready.set_wires(**fault)
         ready.run(12)
     ready.clock.set(flip="on")
     ready.run(2)
-    assert ready.get("world.panel.brightest, world.panel.ever_showed_noise") == [1, False]
+    assert [ready.panel().brightest, ready.panel().ever_showed_noise] == [1, False]
 
 
 def test_dark_until_pressed(ready):
@@ -99,7 +99,7 @@ def test_a_long_press_is_the_way_back(ready, settings):
     ready.clock.set(**settings)
     press(ready, 2.5)
     for _ in range(2):
-        assert ready.get("world.panel.level(), world.panel.values[0xDB]") == [1, 0x20]
+        assert [ready.panel().level, ready.panel().value(0xDB)] == [1, 0x20]
         assert ready.text()[0].startswith("LAST")
         ready.power_cycle()
 
@@ -108,15 +108,15 @@ def test_a_long_press_is_the_way_back(ready, settings):
 @pytest.mark.parametrize(("flip", "address"), [("off", 0x3C), ("on", 0x3D)])
 def test_every_panel_either_way_up_at_either_address(make_rig, panel, flip, address):
     rig = make_rig(panel=panel)
-    rig.do(f"world.wires.chips[{address}] = world.wires.chips.pop(0x3C)")
+    rig.set_display(address=address)
     rig.ready(panel=panel, flip=flip)
     check_ticks(rig, 10)
     assert rig.text()[0] == "LAST ±3ms"
     assert rig.screen().upside_down == (flip == "on")
     expected = [31, 0x02] if panel == "ssd1306-32" else [63, 0x12]
-    assert rig.get("world.panel.values[0xA8], world.panel.values[0xDA]") == expected
+    assert [rig.panel().value(0xA8), rig.panel().value(0xDA)] == expected
     # Every visible column was written, which puts all four edges on the glass.
-    assert rig.get("1 in list(world.panel.visible(world.panel._unwritten))") is False
+    assert rig.panel().all_written
 
 
 def test_the_small_panel_has_every_page(make_rig):
@@ -128,17 +128,17 @@ def test_the_small_panel_has_every_page(make_rig):
 
 @pytest.mark.parametrize("hours", [3, pytest.param(24, marks=pytest.mark.soak)])
 def test_the_face_burns_nothing_in_clips_nothing_and_spares_the_flash(ready, hours):
-    ready.do("watcher.panel.on_data = lambda page: None")
-    writes = ready.get("world.flash.writes")
+    ready.watch(False)
+    writes = ready.facts().flash_writes
     always = np.ones((64, 128), bool)
     for _ in range(12 * hours):
         ready.run(300.3 - ready.now_us % 10**6 / 1e6)
         always &= np.array(ready.screen().rows())
         assert len(ready.text()) == 3  # every character is whole
     assert not always.any()
-    assert not ready.get("world.panel.ever_inverted")
-    assert ready.get("world.flash.writes") - writes <= hours
-    assert ready.get("world.restarts") == 0
+    assert not ready.panel().ever_inverted
+    assert ready.facts().flash_writes - writes <= hours
+    assert ready.facts().restarts == 0
 
 
 def test_a_message_burns_nothing_in_either(rig):

@@ -9,9 +9,9 @@ from support.rig import LONGITUDE
 
 
 def test_each_second_is_shown_once_and_only_changes_are_sent(ready):
-    before = ready.get("world.panel.bytes_heard")
+    before = ready.panel().bytes_heard
     check_ticks(ready, 3700)  # ten passes of the UTC second, twelve shifts, and a new anchor
-    assert (ready.get("world.panel.bytes_heard") - before) / 3700 <= 160
+    assert (ready.panel().bytes_heard - before) / 3700 <= 160
     assert ready.clock.status().edge == "sqw"
 
 
@@ -19,7 +19,7 @@ def test_each_second_is_shown_once_and_only_changes_are_sent(ready):
     ("wiring", "edge"), [("absent", "polling"), ("inverted", "sqw"), ("doubled", "sqw")]
 )
 def test_whatever_the_square_wave_does(rig, wiring, edge):
-    rig.do(f"world.wires.sqw = {wiring!r}")
+    rig.set_wires(sqw=wiring)
     check_ticks(rig.ready(), 400)
     assert rig.clock.status().edge == edge
     assert rig.text()[-1].endswith("POLL") == (edge == "polling")
@@ -27,7 +27,7 @@ def test_whatever_the_square_wave_does(rig, wiring, edge):
 
 def test_lost_edges(ready):
     for count in (1, 2, 7, 60):
-        ready.do(f"world.wires.lose_edges = {count}")
+        ready.set_wires(lose_edges=count)
         check_ticks(ready, 40)
     assert ready.clock.status().edge == "sqw"
 
@@ -36,22 +36,23 @@ def test_lost_edges(ready):
 @pytest.mark.parametrize("cpu_ppm", [-80, 80])
 def test_other_boards_and_poor_crystals(make_rig, board, cpu_ppm):
     rig = make_rig(board=board)
-    rig.do(f"world.cpu_ppm = {cpu_ppm}")
+    rig.set_cpu(ppm=cpu_ppm)
     check_ticks(rig.ready(), 40 if board == "esp32" else 400)
 
 
 def test_the_tick_counters_wrap(rig):
-    rig.do("world.ticks_start = [2**30 - 5000, 2**30 - 60_000]; world.wires.sqw = 'absent'")
+    rig.set_cpu(first_ticks_us=2**30 - 5000, first_ticks_ms=2**30 - 60_000)
+    rig.set_wires(sqw="absent")
     check_ticks(rig.ready(feed="nmea"), 1200)
     assert len(rig.feed) == 1200
 
 
 def test_a_long_time_without_the_rtc_causes_no_jump(ready):
-    ready.do("del world.wires.chips[0x68]")
+    ready.set_rtc(attached=False)
     ready.run(600)  # past the 537 s that ticks_diff can span
-    ready.get(f"control.cut_power({7 * 86400 * 10**6})")
+    ready.cut_power(7 * 86400)
     ready.run(7 * 86400 + 600)
-    ready.do("world.wires.chips[0x68] = world.rtc")
+    ready.set_rtc(attached=True)
     ready.run(4)
     ready.seen()
     check_ticks(ready, 10)

@@ -91,7 +91,7 @@ def test_lx200_answers_in_meades_conventions(rig):
 def test_lx200_answers_within_10_ms(rig):
     rig.ready(feed="lx200")
     for _ in range(200):
-        asked_us = rig.now_us
+        asked_us = rig.now_us + 4 * 1042  # when its last byte has arrived
         ask(rig, b":GS#")
         assert rig.feed[0][0] - asked_us < 10_000
 
@@ -111,28 +111,26 @@ def test_lx200_gives_no_time_that_it_does_not_trust(rig):
 
 def test_text_and_the_pulse_mark_each_sidereal_second(rig):
     rig.ready(feed="text", pulse="on")
-    rig.do(
-        "edges = []; world.wires.on_output = lambda *e: edges.append(e + (world.timeline.now_us,))"
-    )
+    rig.edges()
     rig.run(30)
     at_us = np.array([at_us for at_us, _ in rig.feed])
     named_s = np.array([truth.hms_s(line.decode()) for _, line in rig.feed])
     assert {len(line) for _, line in rig.feed} == {10} and set(np.diff(named_s)) == {1}
     assert abs(rig.true_last_s(at_us) - named_s).max() < 0.002
-    rises = [at for name, level, at in rig.get("edges") if (name, level) == ("pulse", 1)]
+    rises = [at for name, level, at in rig.edges() if (name, level) == ("pulse", 1)]
     assert abs(np.array(rises) - at_us).max() < 200
     rig.clock.set(error_limit="1ms")
     rig.feed.clear()
-    rig.do("edges.clear()")
+    rig.edges()
     rig.run(5)
-    assert rig.feed == [] and not any(level for _, level, _ in rig.get("edges"))
+    assert rig.feed == [] and not any(level for _, level, _ in rig.edges())
 
 
 def test_a_change_of_mode_takes_effect_at_once(ready):
     for mode, baud, start in (("nmea", 4800, b"$"), ("mount", 19200, b":GS#"), ("off", 9600, None)):
         ready.clock.set(feed=mode, feed_baud=baud)
         ready.run(1.1)
-        assert ready.get("world.feed.baud") == (baud if start else 0)
+        assert ready.facts().feed_baud == (baud if start else 0)
         ready.feed.clear()
         ready.run(8)
         assert ready.feed[0][1].startswith(start) if start else ready.feed == []

@@ -2,6 +2,7 @@
 
 import os
 import re
+from functools import partial
 from pathlib import Path
 
 import pynmea2
@@ -23,16 +24,16 @@ def unset(rig, **settings):
 
 
 def test_optional_code_is_loaded_only_when_enabled(ready):
-    loaded = "[m for m in __import__('sys').modules if m.split('.')[-1] in ('gps', 'ntp', 'wifi')]"
-    assert ready.get(loaded) == []
+    optional = {"clockd.sources.gps", "clockd.sources.ntp", "clockd.drivers.wifi"}
+    assert optional & set(ready.facts().modules) == set()
     ready.clock.set(gps="on")
-    assert ready.get(loaded) == ["clockd.sources.gps"]
+    assert optional & set(ready.facts().modules) == {"clockd.sources.gps"}
 
 
 @pytest.mark.parametrize("board", ["pico", "esp32"])
 def test_with_pps_it_sets_itself_to_a_millisecond(make_rig, board):
     rig = make_rig(board=board)
-    rig.do("world.gps.ublox = True")
+    rig.set_receiver(ublox=True)
     unset(rig, gps="on").run(35)
     assert (rig.clock.status().gps["state"], rig.clock.status().source) == ("pps", "gps")
     rig.seen()
@@ -40,24 +41,18 @@ def test_with_pps_it_sets_itself_to_a_millisecond(make_rig, board):
 
 
 def test_gps_trims_the_rtc_spares_the_flash_and_hands_over_smoothly(rig):
-    rig.adjust_rtc(native_ppb=1860)  # the register leaves less than a microsecond a second
-    rig.do("world.gps.ublox = True")
+    rig.set_rtc(ppm=1.86)  # the register leaves less than a microsecond a second
+    rig.set_receiver(ublox=True)
     unset(rig, gps="on").run(100)
-    writes, log = rig.get("world.flash.writes"), rig.clock.log()
+    writes, log = rig.facts().flash_writes, rig.clock.log()
     rig.seen()
     for _ in range(13):
         check_ticks(rig, 1800, within_ms=1)
-    assert rig.get("world.flash.writes") - writes <= 6  # in 6.5 hours
+    assert rig.facts().flash_writes - writes <= 6  # in 6.5 hours
     assert rig.clock.log() == log  # it never had to be overruled
-    assert abs(rig.get("world.rtc.rate_ppb()")) <= 100
-    assert (
-        abs(
-            (rig.get("world.rtc.catch_up() or world.rtc.phase_ns") / 1e3 - rig.now_us + 5e5) % 1e6
-            - 5e5
-        )
-        < 10_000
-    )
-    rig.do("world.gps.fix = False")  # its pulses go on
+    assert abs(rig.rtc().rate_ppb) <= 100
+    assert abs((rig.rtc().phase_ns / 1e3 - rig.now_us + 5e5) % 1e6 - 5e5) < 10_000
+    rig.set_receiver(fix=False)  # its pulses go on
     check_ticks(rig, 1800, within_ms=1)
     assert rig.clock.status().gps["state"] == "no_fix"
     assert "holdover" in rig.clock.log()[-1]
@@ -65,23 +60,23 @@ def test_gps_trims_the_rtc_spares_the_flash_and_hands_over_smoothly(rig):
 
 
 def test_a_pulse_worse_than_it_should_be_is_followed_without_wearing_the_flash(rig):
-    rig.do("world.gps.ublox = True")
+    rig.set_receiver(ublox=True)
     unset(rig, gps="on").run(100)
-    writes = rig.get("world.flash.writes")
+    writes = rig.facts().flash_writes
     for late_ms in [3, 0] * 10:
-        rig.do(f"world.gps.pulse_late_us = {late_ms * 1000}")
+        rig.set_receiver(pulse_late_us=late_ms * 1000)
         rig.run(40)
         assert rig.error_ms()[0] == pytest.approx(-late_ms, abs=0.5)
-    assert rig.get("world.flash.writes") - writes == 1  # the first, in case the record was wrong
+    assert rig.facts().flash_writes - writes == 1  # the first, in case the record was wrong
 
 
 @pytest.mark.parametrize("pps", [True, False])
 @pytest.mark.parametrize("ublox", [True, False])
 def test_a_cold_start_that_is_three_seconds_fast(rig, ublox, pps):
-    rig.do(f"world.gps.error_s, world.gps.ublox, world.gps.pps = 3, {ublox}, {pps}")
+    rig.set_receiver(error_s=3, ublox=ublox, pps=pps)
     unset(rig, gps="on").run(748)
     assert (rig.clock.status().valid, rig.seen()) == (False, [])
-    rig.do("world.gps.error_s = 0")
+    rig.set_receiver(error_s=0)
     rig.run(70)
     assert abs(honest(rig)) < (1 if pps else 200)
     rig.power_cycle()
@@ -90,20 +85,20 @@ def test_a_cold_start_that_is_three_seconds_fast(rig, ublox, pps):
 
 @pytest.mark.parametrize("error_s", [1, 3])
 def test_a_cold_start_does_not_move_a_good_clock(ready, error_s):
-    ready.do(f"world.gps.error_s = {error_s}")
+    ready.set_receiver(error_s=error_s)
     ready.clock.set(gps="on")
     check_ticks(ready, 740)
 
 
 def test_sentences_without_pps_do_not_spoil_a_better_time(ready):
-    ready.do("world.gps.pps, world.gps.ublox, world.gps.wander_us = False, True, 300_000")
+    ready.set_receiver(pps=False, ublox=True, wander_us=300_000)
     ready.clock.set(gps="on")
     check_ticks(ready, 200)
     assert (ready.clock.status().gps["state"], ready.clock.status().source) == ("nmea", "host")
 
 
 def test_a_week_rollover_is_corrected_and_flagged(rig):
-    rig.do("world.gps.error_s, world.gps.ublox = -7168 * 86400, True")
+    rig.set_receiver(error_s=-7168 * 86400, ublox=True)
     unset(rig, gps="on").run(40)
     assert rig.clock.status().gps["rolled_over"]
     assert abs(honest(rig)) < 1
@@ -111,10 +106,10 @@ def test_a_week_rollover_is_corrected_and_flagged(rig):
 
 @pytest.mark.parametrize("pps", [True, False])
 def test_stale_sentences_do_not_step_the_clock(ready, pps):
-    ready.do(f"world.gps.ublox, world.gps.pps = True, {pps}")
+    ready.set_receiver(ublox=True, pps=pps)
     ready.clock.set(gps="on")
     ready.run(40)
-    ready.do("world.gps.hoard_s = 20")
+    ready.set_receiver(hoard_s=20)
     check_ticks(ready, 90)
 
 
@@ -169,14 +164,14 @@ with open({str(log)!r}, "rb") as file:
 @needs_logs
 def test_real_receivers_with_their_old_dates_never_move_a_good_clock(ready):
     ready.clock.set(gps="on")
+    ready.set_receiver(attached=False)
     states = set()
     for log in sorted(Path(os.environ["LASTCLOCK_GPS_LOGS"]).glob("*.log")):
         seconds = re.split(rb"(?=\$..RMC)", log.read_bytes()[:20_000])[:12]
-        ready.do(f"world.gps.script = {[data[:700] for data in seconds]}")
+        for number, data in enumerate(seconds):
+            ready.schedule(ready.now_us + number * 10**6, partial(ready.send, "gps", data[:700]))
         check_ticks(ready, len(seconds))
         states.add(ready.clock.status().gps["state"])
-        ready.do("world.gps.attached = False")
         ready.run(6)
-        ready.do("world.gps.attached = True")
     assert {"waiting", "no_fix"} <= states
-    assert ready.get("world.restarts") == 0
+    assert ready.facts().restarts == 0

@@ -14,14 +14,14 @@ def unset(rig, **settings):
 
 
 def test_ntp_keeps_the_fraction_and_allows_for_the_round_trip(rig):
-    rig.do("world.radio.out_us = world.radio.back_us = 60_000")
+    rig.set_network(out_us=60_000, back_us=60_000)
     unset(rig, **NTP).run(12)
     assert abs(honest(rig)) < 2
-    assert (rig.clock.status().source, rig.get("world.radio.open_sockets")) == ("ntp", 0)
+    assert (rig.clock.status().source, rig.facts().open_sockets) == ("ntp", 0)
 
 
 def test_a_lopsided_path_stays_inside_the_bound(rig):
-    rig.do("world.radio.out_us = 200_000")
+    rig.set_network(out_us=200_000)
     unset(rig, **NTP).run(12)
     assert 90 < honest(rig) < 110
 
@@ -35,30 +35,30 @@ def test_ntp_after_its_2036_rollover(make_rig):
 @pytest.mark.parametrize(
     ("fault", "state", "most_requests"),
     [
-        ("fault = 'mismatch'", "reply does not match", 7),
-        ("fault = 'unsynchronised'", "server not synchronised", 7),
-        ("fault = 'RATE'", "kiss-o'-death RATE", 1),
-        ("fault = 'DENY'", "kiss-o'-death DENY", 1),
-        ("answers = False", "no reply", 7),
-        ("resolves = False", "name not found", 0),
-        ("name_us = 15_000_000", "name not found", 0),
-        ("in_range = False", "no wifi", 0),
+        ({"fault": "mismatch"}, "reply does not match", 7),
+        ({"fault": "unsynchronised"}, "server not synchronised", 7),
+        ({"fault": "RATE"}, "kiss-o'-death RATE", 1),
+        ({"fault": "DENY"}, "kiss-o'-death DENY", 1),
+        ({"answers": False}, "no reply", 7),
+        ({"resolves": False}, "name not found", 0),
+        ({"name_us": 15_000_000}, "name not found", 0),
+        ({"in_range": False}, "no wifi", 0),
     ],
 )
 def test_a_bad_server_or_network_is_refused_and_the_tick_goes_on(rig, fault, state, most_requests):
-    rig.do(f"world.radio.error_us = 5_000_000; world.radio.{fault}")
+    rig.set_network(error_us=5_000_000, **fault)
     rig.ready(**NTP)
     check_ticks(rig, 1200)
     assert rig.clock.status().ntp == {"state": state}
-    assert rig.get("world.radio.requests") <= most_requests
-    assert rig.get("world.restarts") == 0
+    assert rig.facts().ntp_requests <= most_requests
+    assert rig.facts().restarts == 0
 
 
 def test_pps_outranks_a_server_that_disagrees(ready):
-    ready.do("world.gps.ublox = True")
+    ready.set_receiver(ublox=True)
     ready.clock.set(gps="on")
     ready.run(60)
-    ready.do("world.radio.error_us = 300_000")
+    ready.set_network(error_us=300_000)
     ready.clock.set(**NTP)
     ready.run(3)
     ready.seen()

@@ -6,9 +6,8 @@ from support import truth
 
 
 def poke(rig, **registers):
-    rig.get("world.rtc.catch_up()")
     for name, value in registers.items():
-        rig.do(f"world.rtc.registers[0x{name[1:]}] = {value}")
+        rig.poke_rtc(int(name[1:], 16), value)
 
 
 def test_a_new_clock_says_what_to_do(rig):
@@ -62,16 +61,17 @@ def test_the_century_bit_and_twelve_hour_mode(make_rig, start, registers):
 )
 def test_an_impossible_time_is_a_fault_that_a_sync_mends(ready, registers):
     poke(ready, **registers)
-    ready.do("world.rtc.adjust(running=False)")
+    ready.set_rtc(running=False)
     ready.power_cycle()
     assert (ready.clock.status().state, ready.shown()) == ("rtc_invalid", None)
-    ready.do("world.rtc.adjust(running=True)")
+    ready.set_rtc(running=True)
     ready.clock.sync()
     assert abs(ready.error_ms()[0]) < 2
 
 
 def test_a_time_that_other_software_set_is_not_trusted(rig):
-    rig.do("world.rtc.registers[:7] = unhexlify('00001201100127'); world.rtc.registers[15] = 0")
+    rig.poke_rtc(0, *bytes.fromhex("00001201100127"))
+    rig.poke_rtc(15, 0)
     rig.clock.set(longitude=0)
     assert rig.clock.status().state == "time_unset"
 
@@ -89,7 +89,7 @@ def test_a_chip_that_jumps_is_distrusted_through_a_reboot(ready):
 
 
 def test_a_chip_that_stops_counting(ready):
-    ready.adjust_rtc(running=False)
+    ready.set_rtc(running=False)
     ready.run(10)
     assert (ready.clock.status().state, ready.shown()) == ("rtc_stopped", None)
 
@@ -97,7 +97,7 @@ def test_a_chip_that_stops_counting(ready):
 def test_the_oscillator_is_kept_running_on_the_battery(ready):
     poke(ready, r0E=0x9C)
     ready.run(2)
-    assert ready.get("world.rtc.registers[0x0E]") == 0
+    assert ready.rtc().registers[0x0E] == 0
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -105,19 +105,19 @@ def test_sync_reaches_two_milliseconds_over_a_jittery_link(make_rig, seed):
     rig = make_rig(f"2027-01-10T03:00:00.{seed * 163:03}", jitter_s=0.020)
     rig.transport._random.seed(seed)
     rig.ready()
-    rig.adjust_rtc(native_ppb=2000)
+    rig.set_rtc(ppm=2)
     rig.power_cycle(36_000 * (seed + 1))
     result = rig.clock.sync(host_error=0)
     assert result.offset_before_ms == pytest.approx(72 * (seed + 1), abs=2)
     assert abs(result.offset_after_ms) < 2
     assert result.uncertainty_ms < 2
-    phase_us = rig.get("world.rtc.catch_up() or world.rtc.phase_ns") // 1000
+    phase_us = rig.rtc().phase_ns // 1000
     assert abs((phase_us - rig.now_us + 500_000) % 10**6 - 500_000) < 2000
     assert abs(rig.error_ms()[0]) < 2
 
 
 def test_sync_with_a_chip_that_cannot_be_rephased(rig):
-    rig.adjust_rtc(rephases=False)
+    rig.set_rtc(rephases=False)
     assert abs(rig.ready().error_ms()[0]) < 2
     rig.power_cycle()
     assert abs(rig.error_ms()[0]) < 2

@@ -19,7 +19,7 @@ def sync_after(rig, days, wrong_ms=0):
 def chip(make_rig):
     def make(settings=None, **circumstances):
         rig = make_rig(jitter_s=0.02)
-        rig.adjust_rtc(**circumstances)
+        rig.set_rtc(**circumstances)
         return rig.ready(error_limit=900, **settings or {})
 
     return make
@@ -27,21 +27,21 @@ def chip(make_rig):
 
 @pytest.mark.parametrize("native_ppb", [2000, -1957])
 def test_two_syncs_a_week_apart_hold_20_ms_for_30_days(chip, native_ppb):
-    rig = chip(native_ppb=native_ppb)
+    rig = chip(ppm=native_ppb / 1000)
     assert sync_after(rig, 7).offset_before_ms == pytest.approx(native_ppb * 0.6048, abs=3)
     rig.power_cycle(30 * DAY_S)
     assert abs(honest(rig)) < 20
-    assert rig.get("world.rtc.registers[0x10]") == round(native_ppb / 100) % 256
+    assert rig.rtc().registers[0x10] == round(native_ppb / 100) % 256
 
 
 def test_uncorrected_it_is_5_seconds_out_and_says_so(chip):
-    rig = chip(native_ppb=2000)
+    rig = chip(ppm=2)
     rig.power_cycle(30 * DAY_S)
     assert honest(rig) == pytest.approx(5184 * 1.0027, abs=5)
 
 
 def test_an_aging_step_that_is_not_nominal_is_learned_too(chip):
-    rig = chip(native_ppb=2000, step_ppb=55)
+    rig = chip(ppm=2, step_ppm=0.055)
     sync_after(rig, 7)
     rig.run(1800)
     honest(rig)
@@ -51,7 +51,7 @@ def test_an_aging_step_that_is_not_nominal_is_learned_too(chip):
 
 
 def test_software_trim_needs_no_knowledge_of_the_step(chip):
-    rig = chip({"trim": "software"}, native_ppb=2000, step_ppb=55)
+    rig = chip({"trim": "software"}, ppm=2, step_ppm=0.055)
     sync_after(rig, 7)
     rig.power_cycle(30 * DAY_S)
     assert abs(honest(rig)) < 20
@@ -62,7 +62,7 @@ def test_software_trim_needs_no_knowledge_of_the_step(chip):
 @pytest.mark.parametrize("bad_one", [0, 1, 2, 3, 4])
 def test_one_bad_sync_does_not_fool_it(make_rig, bad_one, wrong_ms):
     rig = make_rig()
-    rig.adjust_rtc(native_ppb=1530)
+    rig.set_rtc(ppm=1.53)
     rig.transport.error_us = wrong_ms * 1000 * (bad_one == 0)
     rig.ready(error_limit=900)
     for number in range(1, 6):
@@ -75,7 +75,7 @@ def test_one_bad_sync_does_not_fool_it(make_rig, bad_one, wrong_ms):
 
 
 def test_a_chip_out_of_specification(chip, rig_cli, tmp_path):
-    rig = chip(native_ppb=9645)
+    rig = chip(ppm=9.645)
     assert "further off" in sync_after(rig, 3).warnings[0]
     result = rig_cli(rig, "drift", "--plot", tmp_path / "drift.png")
     assert "9.6 ppm fast" in result.stdout
@@ -91,7 +91,7 @@ def test_a_chip_out_of_specification(chip, rig_cli, tmp_path):
 def test_the_bound_grows_faster_in_the_cold_and_survives_a_reboot(chip):
     growth_ms = {}
     for celsius, native_ppb in ((20, 2000), (-15, -3500)):
-        rig = chip(celsius=celsius, native_ppb=native_ppb)
+        rig = chip(celsius=celsius, ppm=native_ppb / 1000)
         rig.run(70)
         start_ms = rig.clock.status().error_bound_ms
         rig.run(2000)
@@ -104,11 +104,11 @@ def test_the_bound_grows_faster_in_the_cold_and_survives_a_reboot(chip):
 
 
 def test_a_learned_rate_is_trusted_less_at_another_temperature(chip):
-    rig = chip({"trim": "software"}, native_ppb=500, ppb_per_degree=-60)
+    rig = chip({"trim": "software"}, ppm=0.5, ppm_per_degree=-0.06)
     rig.run(3 * 3600)
     rig.clock.sync(host_error=0)
     warm_ppm = rig.clock.drift().uncertainty_ppm
-    rig.adjust_rtc(celsius=-10)
+    rig.set_rtc(celsius=-10)
     rig.run(3600)
     assert abs(honest(rig)) > 5
     assert warm_ppm < 0.5 < 2.1 < rig.clock.drift().uncertainty_ppm

@@ -17,7 +17,7 @@ def before_leap(make_rig, tmp_path, sign):
         (tmp_path / "finals").write_text(finals.with_leap(sign))
         rig = make_rig(start)
         rig.dut1_us = -sign * 500_000
-        rig.do(f"world.leap = ({LEAP_S}, {sign})")
+        rig.leap(LEAP_S, sign)
         rig.ready(**{"dut1": "auto", "feed": "nmea"} | settings)
         if load:
             rig.clock.load_iers(tmp_path / "finals")

@@ -22,23 +22,24 @@ class Ds3231:
         self.registers = bytearray(0x13)
         self.registers[3:6] = b"\x01\x01\x01"
         self.registers[0x0E:0x10] = b"\x1c\x88"
-        self.native_ppb = 0  # positive is fast
-        self.ppb_per_degree = 0  # away from 25 C
-        self.step_ppb = 100
-        self.celsius = 25
+        self.ppm = 0.0  # positive is fast
+        self.ppm_per_degree = 0.0  # away from 25 C
+        self.step_ppm = 0.1
+        self.celsius = 25.0
+        self.mems = False  # a DS3231M, whose square wave is always 1 Hz
         self.running = True
         self.rephases = True  # whether writing the seconds restarts the divider
         self.on_change: Callable[[], None] = lambda: None
         self.phase_ns = 0
         self._at_us = now_us()
         self._aging = self._pointer = self._converted_us = 0
-        self._converted_celsius = 25
+        self._converted_quarters = 100
         self._expects_pointer = False
         self._latched = bytearray(7)
 
     def rate_ppb(self) -> int:
-        warmth_ppb = self.ppb_per_degree * (self.celsius - 25)
-        return self.native_ppb + warmth_ppb - self._aging * self.step_ppb
+        warmth_ppm = self.ppm_per_degree * (self.celsius - 25)
+        return round((self.ppm + warmth_ppm - self._aging * self.step_ppm) * 1000)
 
     def catch_up(self, since_us: int | None = None) -> None:
         now_us = self._now_us()
@@ -54,7 +55,7 @@ class Ds3231:
             registers[0x0E] &= 0xDF
             registers[0x0F] &= 0xFB
         if now_us >= self._converted_us + 64_000_000:
-            self._convert(self.celsius != self._converted_celsius)
+            self._convert(round(self.celsius * 4) != self._converted_quarters)
 
     def adjust(self, **changes: object) -> None:
         """Change the chip's circumstances from now on."""
@@ -66,8 +67,9 @@ class Ds3231:
 
     def _convert(self, retrim: bool) -> None:
         registers = self.registers
-        self._converted_us, self._converted_celsius = self._at_us, self.celsius
-        registers[0x11] = self.celsius & 0xFF
+        quarters = self._converted_quarters = round(self.celsius * 4)
+        self._converted_us = self._at_us
+        registers[0x11], registers[0x12] = quarters >> 2 & 0xFF, (quarters & 3) << 6
         registers[0x0F] |= 0x04
         if retrim:
             self._aging = (registers[0x10] ^ 0x80) - 0x80
@@ -96,12 +98,20 @@ class Ds3231:
     def next_edge(self) -> tuple[int, int] | None:
         """When SQW next changes, and to what. It falls as the seconds register counts."""
         self.catch_up()
-        if self.registers[0x0E] & 0x1C or not self.running:
+        if self.registers[0x0E] & (0x04 if self.mems else 0x1C) or not self.running:
             return None
         rising = self.phase_ns < _SECOND_NS // 2
         left_ns = (_SECOND_NS // 2 if rising else _SECOND_NS) - self.phase_ns
         left_ns -= left_ns * self.rate_ppb() // _SECOND_NS
         return self._at_us + left_ns // 1000 + 1, int(rising)
+
+    def fast_level(self) -> int | None:
+        """SQW's level, if it is set to more than 1 Hz."""
+        control = self.registers[0x0E]
+        if self.mems or control & 0x04 or not control & 0x18:
+            return None
+        self.catch_up()
+        return self.phase_ns * 2 * (1024, 4096, 8192)[(control >> 3 & 3) - 1] // _SECOND_NS & 1
 
     def start(self, reading: bool) -> None:
         self.catch_up()

@@ -9,6 +9,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from uart import Uart
     from wires import Wires
 
 _real_open = builtins.open
@@ -16,8 +17,9 @@ _ERASE_US = 45_000
 
 
 class Flash:
-    def __init__(self, wires: "Wires") -> None:
+    def __init__(self, wires: "Wires", uarts: "tuple[Uart, ...]") -> None:
         self._wires = wires
+        self._uarts = uarts
         self.writes = 0
         self.full = False
         self.cut_after = -1  # the power fails once this many more steps are done
@@ -26,7 +28,11 @@ class Flash:
         self.cut_after -= 1
         if self.cut_after == -1:
             raise Restart("power", 1_000_000)
+        for uart in self._uarts:
+            uart.receive()
         self._wires.spend_masked(duration_us)
+        for uart in self._uarts:
+            uart.receive(masked=True)
 
     def open(self, path: str, mode: str = "r") -> "Any":
         if "w" not in mode:

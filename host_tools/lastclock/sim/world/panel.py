@@ -44,6 +44,9 @@ class Panel:
         starts = [page * self.width + (self.width - 128) // 2 for page in range(self.rows // 8)]
         return b"".join(bytes(source[at : at + 128]) for at in starts)
 
+    def all_written(self) -> bool:
+        return b"\x01" not in self.visible(self._unwritten)
+
     def start(self, reading: bool) -> None:
         self.bytes_heard += 1
         self._control = -1
@@ -110,5 +113,5 @@ class Panel:
             self.ever_inverted = True
         if self.lit():
             self.brightest = max(self.brightest, self.level())
-            self.ever_showed_noise |= b"\x01" in self.visible(self._unwritten)
+            self.ever_showed_noise |= not self.all_written()
         self.on_command()

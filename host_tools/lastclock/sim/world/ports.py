@@ -1,4 +1,4 @@
-"""The serial lines: a USB console and UARTs. In real time each ends in a pseudo-terminal."""
+"""The USB console, and the pseudo-terminals in which the serial lines end in real time."""
 
 import select
 
@@ -115,61 +115,4 @@ class UsbConsole:
                 break
             self.fifo.append(byte)
         self.pump()
-        return len(data)
-
-
-class Uart:
-    """One UART of the board. Bytes take their time on the wire."""
-
-    def __init__(self, timeline: "Timeline") -> None:
-        self._timeline = timeline
-        self.pty: Pty | None = None
-        self.inbox = Inbox(256)
-        self.baud = 0  # zero while the firmware has it closed
-        self.on_output: Callable[[int, bytes], None] = lambda start_us, data: None
-        self._room = 256
-        self._free_us = 0
-        self._sending = b""
-
-    def init(self, baud: int, txbuf: int, rxbuf: int) -> None:
-        self.baud, self._room = baud, txbuf
-        self.inbox = Inbox(rxbuf)
-
-    def deinit(self) -> None:
-        self.baud = 0
-        self._sending = b""
-
-    def arrive(self, data: bytes) -> None:
-        if self.baud:
-            self.inbox.put(data[: self.inbox.size - len(self.inbox)])
-
-    def _backlog(self) -> int:
-        return max(0, (self._free_us - self._timeline.now_us) * self.baud // 10_000_000)
-
-    def pump(self) -> None:
-        if self.pty:
-            self.arrive(self.pty.read())
-            sent = len(self._sending) - self._backlog()
-            if sent > 0:
-                self.pty.write(self._sending[:sent])
-                self._sending = self._sending[sent:]
-
-    def any(self) -> int:
-        self.pump()
-        return len(self.inbox)
-
-    def readable(self) -> bool:
-        return self.any() > 0
-
-    def read(self, count: int) -> bytes | None:
-        return self.inbox.take(count) or None
-
-    def write(self, data: bytes) -> int:
-        data = bytes(data[: max(0, self._room - self._backlog())])
-        start_us = max(self._timeline.glance(), self._free_us)
-        self._free_us = start_us + len(data) * 10_000_000 // self.baud
-        if self.pty:
-            self._sending += data
-            self.pump()
-        self.on_output(start_us, data)
         return len(data)

@@ -5,20 +5,20 @@ import sys
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from world import World
+    from board import Board
 
 _RAW = b"raw REPL; CTRL-B to exit\r\n>"
 _WINDOW = 256
 
 
-def serve(world: "World") -> None:
+def serve(board: "Board") -> None:
     """Ends only with a restart."""
-    console = world.console
+    console = board.console
     console.interrupt_byte, console.interrupted = -1, False
 
     def read() -> int:
         while not console.readable():
-            world.idle(world.timeline.glance() + 10_000)
+            board.idle(board.timeline.glance() + 10_000)
         return console.inbox.take(1)[0]
 
     def show(*items: object) -> None:

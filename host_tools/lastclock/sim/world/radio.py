@@ -1,36 +1,40 @@
 """Wi-Fi. In real time sockets are this computer's; in virtual time a model server answers them."""
 
+import builtins
 import struct
 
 from runtime import Module
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from world import World
+    from collections.abc import Callable
+
+    from timeline import Timeline
 
 _SERVER = "192.0.2.123"  # from the range kept for documentation; only the model hears it
 _NAME = b"\x04time\x04test\x00"
 
 
 class Radio:
-    def __init__(self, world: "World") -> None:
-        self._world = world
+    def __init__(self, timeline: "Timeline", utc: "Callable[[int], tuple[int, bool]]") -> None:
+        self._timeline, self._utc = timeline, utc
         self.in_range = self.answers = self.resolves = True
-        self.joined = False
+        self.joined = self.started = False
         self.out_us = self.back_us = 4000
         self.name_us = 20_000
-        self.error_us = 0
+        self.error_us, self.dispersion_us = 0, 160
+        self.radio_fails = ""  # the exception that starting it raises, or "hang"
         self.fault = ""  # "unsynchronised", "mismatch", or a kiss code
         self.requests = self.open_sockets = 0
 
     def _stamp(self, true_us: int) -> int:
         seconds, us = divmod(true_us + self.error_us, 1_000_000)
-        ntp_s = (self._world.utc(seconds)[0] + 3_155_673_600) % (1 << 32)
+        ntp_s = (self._utc(seconds)[0] + 3_155_673_600) % (1 << 32)
         return ntp_s << 32 | (us << 32) // 1_000_000
 
     def serve(self, ip: str, port: int, request: bytes) -> tuple[int, bytes] | None:
         """The reply, and when it arrives."""
-        now_us = self._world.timeline.now_us
+        now_us = self._timeline.now_us
         if not self.in_range:
             return None
         if port == 53:
@@ -53,7 +57,7 @@ class Radio:
             0 if kiss else 2,
             0,
             20,
-            10,
+            (self.dispersion_us << 16) // 1_000_000,
             self.fault.encode() if kiss else b"TEST",
         )
         origin = bytes(8) if self.fault == "mismatch" else request[40:48]
@@ -61,8 +65,8 @@ class Radio:
         return at_us + 300 + self.back_us, head + stamps[:8] + origin + stamps
 
     def modules(self) -> dict[str, object]:
-        radio, timeline = self, self._world.timeline
-        self.joined, self.open_sockets = False, 0
+        radio, timeline = self, self._timeline
+        self.joined, self.started, self.open_sockets = False, False, 0
 
         class Wlan:
             PM_NONE = 0
@@ -71,8 +75,15 @@ class Radio:
                 pass
 
             def active(self, on: bool) -> None:
-                radio.joined = False
+                if on and radio.started:
+                    return
+                radio.joined = radio.started = False
                 timeline.spend(900_000 if on else 0)  # loading the radio's own firmware
+                while on and radio.radio_fails == "hang":
+                    timeline.spend(100_000)
+                if on and radio.radio_fails:
+                    raise getattr(builtins, radio.radio_fails)("Wifi Unknown Error 0x0101")
+                radio.started = on
 
             def config(self, pm: int) -> None:
                 pass

@@ -5,6 +5,7 @@ import select
 import sys
 
 import micropython
+from cpu import PERIOD
 from timeline import Restart
 from wires import FALLING, RISING
 
@@ -13,9 +14,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-    from world import World
-
-_PERIOD = 1 << 30
+    from board import Board
 
 
 class Module:
@@ -30,8 +29,8 @@ class Module:
         return getattr(self._real, name)
 
 
-def _machine(world: "World") -> Module:
-    timeline, wires, spec = world.timeline, world.wires, world.spec
+def _machine(board: "Board") -> Module:
+    timeline, wires, spec = board.timeline, board.wires, board.spec
     names = {number: name for name, number in spec["pins"].items()}
 
     class Pin:
@@ -63,6 +62,13 @@ def _machine(world: "World") -> Module:
 
         def writeto(self, address: int, data: bytes, stop: bool = True) -> None:
             wires.transfer(address, data, False, self._hertz, self._timeout_us)
+            if wires.esp32 and not stop:
+                # The legacy IDF driver finds the bus busy next time, and resets its controller.
+                board.bus_resets += 1
+
+        def readfrom_mem_into(self, address: int, register: int, data: bytearray) -> None:
+            wires.transfer(address, bytes((register,)), False, self._hertz, self._timeout_us)
+            self.readfrom_into(address, data)
 
         def readfrom_into(self, address: int, data: bytearray) -> None:
             wires.transfer(address, data, True, self._hertz, self._timeout_us)
@@ -71,17 +77,17 @@ def _machine(world: "World") -> Module:
         def __init__(self, timeout: int) -> None:
             if timeout > 8388:
                 raise ValueError("timeout exceeds 8388")
-            world.watchdog_us = timeout * 1000
+            board.watchdog_us = timeout * 1000
             self.feed()
 
         def feed(self) -> None:
-            world.watchdog.set(timeline.now_us + world.watchdog_us)
+            board.watchdog.set(timeline.now_us + board.watchdog_us)
 
     class Timer:
         PERIODIC = 1
 
         def __init__(self, number: int) -> None:
-            self._alarm = world.timer
+            self._alarm = board.timer
 
         def init(self, period: int, mode: int, callback: "Callable[[Any], None]") -> None:
             def fire() -> None:
@@ -94,7 +100,7 @@ def _machine(world: "World") -> Module:
     def uart(
         number: int, baud: int, tx: Pin, rx: Pin, txbuf: int, rxbuf: int, timeout: int
     ) -> object:
-        port = world.feed if tx.name == "feed_tx" else world.gps_uart
+        port = board.feed if tx.name == "feed_tx" else board.gps
         port.init(baud, txbuf, rxbuf)
         return port
 
@@ -102,9 +108,24 @@ def _machine(world: "World") -> Module:
         raise Restart("reset")
 
     def reset_cause() -> int:
-        return 1 if world.last_restart == "power" else 3
+        """As each port's modmachine.c: rp2 restarts by its watchdog, and esp32 does not."""
+        asked = 2 if wires.esp32 else 3
+        return {"power": 1, "reset": asked}.get(board.last_restart, 3)
 
-    return Module(
+    class Registers:
+        def __getitem__(self, address: int) -> int:
+            return board.scratch
+
+        def __setitem__(self, address: int, value: int) -> None:
+            board.scratch = value
+
+    class RTC:
+        def memory(self, data: bytes | None = None) -> bytes:
+            if data is not None:
+                board.scratch = int.from_bytes(data, "little")
+            return board.scratch.to_bytes(2, "little") if board.scratch else b""
+
+    module = Module(
         None,
         Pin=Pin,
         I2C=I2C,
@@ -113,24 +134,27 @@ def _machine(world: "World") -> Module:
         Timer=Timer,
         reset=reset,
         reset_cause=reset_cause,
+        PWRON_RESET=1,
         WDT_RESET=3,
     )
+    return Module(module, RTC=RTC) if wires.esp32 else Module(module, mem32=Registers())
 
 
-def _time(world: "World") -> Module:
-    timeline, console = world.timeline, world.console
-    boot_us, cpu_ppm, ticks_start = timeline.now_us, world.cpu_ppm, world.ticks_start
+def _time(board: "Board") -> Module:
+    timeline, console = board.timeline, board.console
+    cpu = board.cpu
+    cpu.start()
 
-    def counter_us(now_us: int) -> int:
+    def unless_interrupted(now_us: int) -> int:
         if console.interrupted and not timeline.frozen:
             console.interrupted = False
             raise KeyboardInterrupt
-        return now_us - boot_us + (now_us - boot_us) * cpu_ppm // 1_000_000
+        return now_us
 
     def sleep_us(duration_us: int) -> None:
         timeline.spend(duration_us)
         console.pump()
-        counter_us(0)
+        unless_interrupted(0)
 
     def sleep_ms(duration_ms: int) -> None:
         for _ in range(duration_ms):
@@ -138,17 +162,17 @@ def _time(world: "World") -> Module:
 
     return Module(
         None,
-        ticks_us=lambda: (ticks_start[0] + counter_us(timeline.glance())) % _PERIOD,
-        ticks_ms=lambda: (ticks_start[1] + counter_us(timeline.now_us) // 1000) % _PERIOD,
-        ticks_add=lambda ticks, delta: (ticks + delta) % _PERIOD,
-        ticks_diff=lambda end, start: (end - start + _PERIOD // 2) % _PERIOD - _PERIOD // 2,
+        ticks_us=lambda: cpu.ticks_us(unless_interrupted(timeline.glance())),
+        ticks_ms=lambda: cpu.ticks_ms(unless_interrupted(timeline.now_us)),
+        ticks_add=lambda ticks, delta: (ticks + delta) % PERIOD,
+        ticks_diff=lambda end, start: (end - start + PERIOD // 2) % PERIOD - PERIOD // 2,
         sleep_us=sleep_us,
         sleep_ms=sleep_ms,
     )
 
 
-def _select(world: "World") -> Module:
-    timeline = world.timeline
+def _select(board: "Board") -> Module:
+    timeline = board.timeline
 
     class Poll:
         def __init__(self) -> None:
@@ -166,23 +190,23 @@ def _select(world: "World") -> Module:
                         return event
                 if timeline.now_us >= end_us:
                     return ()
-                world.idle(end_us)
+                board.idle(end_us)
 
     return Module(select, poll=Poll)
 
 
-def power_up(world: "World") -> dict[str, object]:
+def power_up(board: "Board") -> dict[str, object]:
     """The modules to put in place of the real ones, for one run of the firmware."""
-    console = world.console
+    console = board.console
 
     def kbd_intr(byte: int) -> None:
         console.interrupt_byte = byte
 
     return {
-        "machine": _machine(world),
-        "time": _time(world),
-        "select": _select(world),
+        "machine": _machine(board),
+        "time": _time(board),
+        "select": _select(board),
         "sys": Module(sys, stdin=console, stdout=console),
-        "os": Module(os, rename=world.flash.rename),
+        "os": Module(os, rename=board.flash.rename),
         "micropython": Module(micropython, kbd_intr=kbd_intr),
     }

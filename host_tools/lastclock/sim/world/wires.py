@@ -1,5 +1,7 @@
 """The wiring between the board and its parts: pins, their interrupts, and the I2C bus."""
 
+import builtins
+
 from timeline import NEVER_US, Alarm
 
 TYPE_CHECKING = False
@@ -27,12 +29,20 @@ class Wires:
         self.lose_edges = 0
         self.held_clocks = 0  # a chip holds SDA low for this many more clocks; -1 is for ever
         self.hangs = False  # the next transfer never returns
-        self.failure: Exception | None = None  # the next transfer raises this
+        self.crash = ""  # the next transfer raises the exception of this name
         self._masked = False
         self._pending: list[str] = []
         self._sqw_level = 1
         self._edge = Alarm(timeline, self._on_edge)
         self._echo = Alarm(timeline, self._on_echo)
+
+    def plug(self, chip: object, address: int | None, attached: bool) -> None:
+        """With no address, a panel stays at the one that it has."""
+        for taken in [taken for taken, there in self.chips.items() if there is chip]:
+            del self.chips[taken]
+            address = address or taken
+        if attached:
+            self.chips[address or 0x3C] = chip
 
     def drive(self, name: str, level: int) -> None:
         """A part drives one of the board's inputs."""
@@ -53,6 +63,8 @@ class Wires:
             self.on_output(name, level)
 
     def sense(self, name: str) -> int:
+        if name == "sqw" and self.sqw != "absent" and (level := self._rtc.fast_level()) is not None:
+            return level
         return 0 if name == "sda" and self.held_clocks else self.levels.get(name, 1)
 
     def spend_masked(self, duration_us: int) -> None:
@@ -93,9 +105,9 @@ class Wires:
         """Nine clocks a byte, address included. Soft interrupts wait for the end."""
         spend = self.spend_masked if self.esp32 else self._timeline.spend
         byte_ns = 9_000_000_000 // hertz
-        if self.failure:
-            failure, self.failure = self.failure, None
-            raise failure
+        if self.crash:
+            name, self.crash = self.crash, ""
+            raise getattr(builtins, name)("injected")
         if self.hangs:
             self.hangs = False
             while True:

@@ -3,19 +3,18 @@
 import builtins
 import gc
 import json
-import select
 import sys
 from binascii import hexlify, unhexlify
 
 import prompt
 import runtime
+from board import Board
 from ds3231 import Ds3231
-from flash import Flash
 from panel import Panel
-from ports import Pty, Uart, UsbConsole
+from ports import Pty
 from radio import Radio
-from receiver import GpsReceiver
-from timeline import NEVER_US, Alarm, Restart, Timeline
+from receiver import Receiver
+from timeline import NEVER_US, Restart, Timeline
 from wires import Wires
 
 TYPE_CHECKING = False
@@ -26,27 +25,18 @@ _real_open = builtins.open
 _RTC_FILE = "../rtc.json"
 
 
-class World:
+class World(Board):
     def __init__(self, config: "dict[str, Any]") -> None:
-        self.spec = config["board"]
-        esp32 = not self.spec["hard_irq"]
-        timeline = self.timeline = Timeline(config.get("start_us"))
-        self.cpu_ppm = 17
-        self.ticks_start = [0, 0]
-        self.leap = (NEVER_US, 0)  # the UTC count at which a leap second ends, and its sign
+        spec = config["board"]
+        timeline = Timeline(config.get("start_us"))
         self.rtc = Ds3231(lambda: timeline.now_us)
+        super().__init__(timeline, Wires(timeline, self.rtc, not spec["hard_irq"]), spec)
+        self.leap = (NEVER_US, 0)  # the UTC count at which a leap second ends, and its sign
         self.panel = Panel(config["panel"])
-        self.wires = Wires(timeline, self.rtc, esp32)
         self.wires.chips[0x3C] = self.panel
-        self.console = UsbConsole(timeline, esp32)
-        self.feed, self.gps_uart = Uart(timeline), Uart(timeline)
-        self.flash = Flash(self.wires)
-        self.gps = GpsReceiver(self)
-        self.radio = Radio(self)
-        self.watchdog = Alarm(timeline, self._bite)
-        self.watchdog_us = 0
-        self.timer = Alarm(timeline, self._bite)
-        self.last_restart = "power"
+        self.receiver = Receiver(timeline, self.wires, self.gps, self.utc)
+        self.network = Radio(timeline, self.utc)
+        self.powered = True
         self.restarts = 0
         self.rtc.on_change = self._on_rtc_change
         if timeline.real:
@@ -59,9 +49,6 @@ class World:
         if true_s < at_s + min(sign, 0):
             return true_s, False
         return true_s - sign, sign > 0 and true_s == at_s
-
-    def _bite(self) -> None:
-        raise Restart("watchdog")
 
     def _on_rtc_change(self) -> None:
         self.wires.plan_edge()
@@ -80,26 +67,6 @@ class World:
         self.rtc.registers[:] = unhexlify(registers)
         self.rtc.catch_up(saved_us)
 
-    def idle(self, until_us: int) -> None:
-        """Let time pass, but no further than the next thing that could wake the board."""
-        timeline = self.timeline
-        until_us = min(until_us, timeline.next_us)
-        if not timeline.real:
-            timeline.advance(until_us)
-            return
-        # A closed pty always polls as ready, so only the open ones can be waited on.
-        poller = select.poll()
-        for pty in (self.console.pty, self.feed.pty):
-            if pty and pty.is_open():
-                poller.register(pty.file, select.POLLIN)
-        self.feed.pump()
-        wait_us = until_us - timeline.wall_us()
-        if wait_us >= 1000:
-            poller.poll(min(wait_us // 1000, 2))
-        else:
-            timeline.spend(until_us - timeline.now_us)
-        timeline.glance()
-
     def run(self) -> None:
         own_modules = dict(sys.modules)
         builtins.open = self.flash.open  # type: ignore[assignment]
@@ -107,6 +74,8 @@ class World:
         while True:
             try:
                 self.timeline.spend(off_us)
+                while not self.powered:
+                    self.timeline.advance(self.timeline.next_us)
                 sys.modules.clear()
                 sys.modules.update(own_modules)
                 gc.collect()
@@ -118,10 +87,10 @@ class World:
     def _boot(self) -> None:
         modules: Any = runtime.power_up(self)
         if self.spec["wifi"]:
-            modules.update(self.radio.modules())
+            modules.update(self.network.modules())
         sys.modules.update(modules)
         sys.path[:] = [""]
-        self.gps.power(True)
+        self.receiver.power(True)
         self.console.interrupt_byte, self.console.interrupted = 3, False
         self.console.inbox.take(len(self.console.inbox))
         try:
@@ -134,15 +103,8 @@ class World:
 
     def _stop(self, cause: str) -> None:
         self.restarts += 1
-        self.last_restart = cause
-        self.watchdog.set(NEVER_US)
-        self.timer.set(NEVER_US)
-        self.timer.action = self._bite
-        self.wires.handlers.clear()
-        self.wires.plan_edge()
-        self.feed.deinit()
-        self.gps_uart.deinit()
-        self.gps.power(False)
+        self.halt(cause)
+        self.receiver.power(False)
         if cause == "power":
             self.panel.reset()
             self.panel.on_command()

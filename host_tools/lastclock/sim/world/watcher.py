@@ -1,4 +1,4 @@
-"""Runs inside the simulated world and reads the panel's RAM as an observer reads the glass."""
+"""Reads the panel's RAM as an observer reads the glass."""
 
 import os
 import sys
@@ -7,8 +7,14 @@ from array import array
 import framebuf
 from timeline import Alarm
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from panel import Panel
+    from timeline import Timeline
+    from wires import Wires
 
-def _font():
+
+def _font() -> dict[bytes, str]:
     letters = {}
     for code in range(126, 31, -1):
         columns = bytearray(8)
@@ -18,12 +24,12 @@ def _font():
     return letters
 
 
-def _digit_shapes(height, pages):
+def _digit_shapes(height: int, pages: int) -> list[dict[bytes, int]]:
     """For each vertical shift, the bytes that a digit leaves in its 16 columns -> its value."""
     sys.path[:] = [name for name in os.listdir() if name.startswith("lastclock_")]
     from clockd.face import digits
 
-    shapes = [{}, {}, {}]
+    shapes: list[dict[bytes, int]] = [{}, {}, {}]
     for value in range(10):
         glyph = digits.glyph(value, height)
         for dy in range(3):
@@ -36,8 +42,8 @@ def _digit_shapes(height, pages):
 
 
 class Watcher:
-    def __init__(self, world):
-        self.world, self.panel = world, world.panel
+    def __init__(self, timeline: "Timeline", panel: "Panel", wires: "Wires") -> None:
+        self._timeline, self.panel, self._wires = timeline, panel, wires
         self.pages = 5 if self.panel.rows == 64 else 3
         self.shapes = _digit_shapes(34 if self.pages == 5 else 20, self.pages)
         self.font = _font()
@@ -45,23 +51,26 @@ class Watcher:
         # Made once, or the watcher would fragment the heap that it shares with the firmware.
         self.changes = array("q", range(2 * 2000))
         self.written = self.taken = 0
-        self.last = None
+        self.last: int | None = None
         self.began_us = 0
-        self.settle = Alarm(world.timeline, self.look)
-        self.panel.on_data = self.on_data
+        self.settle = Alarm(timeline, self.look)
+        self.follow(True)
         self.panel.on_command = self.touch
 
-    def on_data(self, page):
+    def follow(self, on: bool) -> None:
+        self.panel.on_data = self.on_data if on else lambda page: None
+
+    def on_data(self, page: int) -> None:
         if 1 <= page <= self.pages:
             self.touch()
 
-    def touch(self):
-        now_us = self.world.timeline.now_us
+    def touch(self) -> None:
+        now_us = self._timeline.now_us
         self.began_us = self.began_us or now_us
         if self.settle.due_us != now_us + 10_000:
             self.settle.set(now_us + 10_000)
 
-    def look(self):
+    def look(self) -> None:
         second = self.read()
         if second != self.last:
             at = self.written % len(self.changes)
@@ -69,16 +78,16 @@ class Watcher:
             self.written += 2
         self.last, self.began_us = second, 0
 
-    def take(self):
+    def take(self) -> list[int]:
         """A few at a time: when, and which second or -1, in turn."""
         assert self.written - self.taken <= len(self.changes)
         start, self.taken = self.taken, min(self.written, self.taken + 60)
         return [self.changes[at % len(self.changes)] for at in range(start, self.taken)]
 
-    def read(self):
+    def read(self) -> int | None:
         """The second of the day that the large digits show, or None."""
         panel = self.panel
-        if not panel.lit() or panel not in self.world.wires.chips.values():
+        if not panel.lit() or panel not in self._wires.chips.values():
             return None
         for shift in self.shifts:
             found = []
@@ -97,17 +106,14 @@ class Watcher:
                 return hour * 3600 + minute * 60 + second
         return None
 
-    def text(self):
+    def text(self) -> list[str]:
         glass = self.panel.visible() if self.panel.lit() else b""
         lines = []
         for at in range(0, len(glass), 128):
             for dx, dy in [(dx, dy) for dy in range(2) for dx in range(8)]:
                 row = bytes(byte >> dy for byte in glass[at + dx : at + dx + 120])
-                line = [self.font.get(row[x : x + 8]) for x in range(0, 120, 8)]
-                if None not in line and "".join(line).strip():
-                    lines.append(" ".join("".join(line).split()))
+                line = "".join(self.font.get(row[x : x + 8], "") for x in range(0, 120, 8))
+                if len(line) == 15 and line.strip():
+                    lines.append(" ".join(line.split()))
                     break
         return lines
-
-
-watcher = Watcher(world)  # noqa: F821 - the world's own namespace has it

@@ -1,0 +1,148 @@
+"""What the host may ask of the world. Arguments and answers are data; `virtual.py` types them."""
+
+import gc
+import sys
+from binascii import hexlify, unhexlify
+
+from timeline import Alarm, Restart
+from watcher import Watcher
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from world import World
+
+
+class Calls:
+    def __init__(self, world: "World") -> None:
+        self._world = world
+        self._release = Alarm(world.timeline, lambda: world.wires.drive("button", 1))
+        self._edges: list[tuple[str, int, int]] = []
+        self.keeps_feed = True
+        self.restart: Restart | None = None  # raised once the host's calls are over
+        if not world.timeline.real:
+            self._watcher = Watcher(world.timeline, world.panel, world.wires)
+
+    def adjust(self, part: str, changes: "dict[str, Any]") -> None:
+        world = self._world
+        if part == "display":
+            world.wires.plug(world.panel, changes.get("address"), changes.get("attached", True))
+            return
+        if part == "rtc":
+            if "attached" in changes:
+                world.wires.plug(world.rtc, 0x68, changes.pop("attached"))
+            world.rtc.adjust(**changes)
+            return
+        target = world.receiver.broadcast if part == "receiver" else getattr(world, part)
+        for name, value in changes.items():
+            getattr(target, name)
+            setattr(target, name, value)
+
+    def send(self, port: str, data: str) -> None:
+        getattr(self._world, port).arrive(unhexlify(data))
+
+    def drive(self, pin: str, level: int) -> None:
+        self._world.wires.drive(pin, level)
+
+    def press(self, duration_us: int) -> None:
+        self._world.wires.drive("button", 0)
+        self._release.set(self._world.timeline.now_us + duration_us)
+
+    def power(self, on: bool) -> None:
+        if self._world.powered and not on:
+            self.restart = Restart("power")
+        self._world.powered = on
+
+    def leap(self, at_s: int, sign: int) -> None:
+        self._world.leap = (at_s, sign)
+
+    def poke_rtc(self, register: int, values: list[int]) -> None:
+        self._world.rtc.catch_up()
+        self._world.rtc.registers[register : register + len(values)] = bytes(values)
+
+    def reset_panel(self) -> None:
+        self._world.panel.reset()
+
+    def paint_panel(self, ram: str) -> None:
+        self._world.panel.ram[:] = unhexlify(ram)
+
+    def keep_feed(self, keep: bool) -> None:
+        self.keeps_feed = keep
+
+    def limit_heap(self, free_bytes: int) -> None:
+        """Leave the firmware this much, whatever the world itself takes."""
+        self._ballast = []
+        while self.free_bytes() > free_bytes:
+            self._ballast.append(bytearray(2048))
+
+    def free_bytes(self) -> int:
+        gc.collect()
+        return gc.mem_free()
+
+    def true_us_of(self, ticks: int) -> int:
+        return self._world.cpu.true_us_of(ticks)
+
+    def edges(self) -> list[tuple[str, int, int]]:
+        """The outputs' changes since the last call. The first call starts the record."""
+        timeline = self._world.timeline
+        self._world.wires.on_output = lambda pin, level: self._edges.append(
+            (pin, level, timeline.now_us)
+        )
+        edges, self._edges = self._edges, []
+        return edges
+
+    def digits(self) -> int | None:
+        return self._watcher.read()
+
+    def text(self) -> list[str]:
+        return self._watcher.text()
+
+    def changes(self) -> list[int]:
+        return self._watcher.take()
+
+    def watch(self, on: bool) -> None:
+        self._watcher.follow(on)
+
+    def frame(self) -> "dict[str, Any]":
+        panel = self._world.panel
+        return {
+            "pixels": hexlify(panel.visible()).decode(),
+            "level": panel.level(),
+            "upside_down": panel.mirrored and panel.upended,
+        }
+
+    def facts(self) -> "dict[str, Any]":
+        world = self._world
+        return {
+            "restarts": world.restarts,
+            "last_restart": world.last_restart,
+            "flash_writes": world.flash.writes,
+            "bus_resets": world.bus_resets,
+            "pins": world.wires.levels,
+            "feed_baud": world.feed.baud,
+            "ntp_requests": world.network.requests,
+            "open_sockets": world.network.open_sockets,
+            "modules": [name for name in sys.modules if name.startswith("clockd.")],
+        }
+
+    def rtc_facts(self) -> "dict[str, Any]":
+        rtc = self._world.rtc
+        rtc.catch_up()
+        return {
+            "registers": list(rtc.registers),
+            "phase_ns": rtc.phase_ns,
+            "rate_ppb": rtc.rate_ppb(),
+        }
+
+    def panel_facts(self) -> "dict[str, Any]":
+        panel = self._world.panel
+        return {
+            "level": panel.level(),
+            "brightest": panel.brightest,
+            "bytes_heard": panel.bytes_heard,
+            "commands": list(panel.values.items()),
+            "ever_inverted": panel.ever_inverted,
+            "ever_showed_noise": panel.ever_showed_noise,
+            "all_written": panel.all_written(),
+        }
