@@ -52,9 +52,10 @@ def run() -> None:
     events.load()
     try:
         from clockd.daemon import Daemon
+        from clockd.settings.current import Settings
 
         events.add("start: " + ("reset" if machine.reset_cause() == machine.WDT_RESET else "power"))
-        daemon = Daemon(bus)
+        daemon = Daemon(bus, Settings())
         micropython.kbd_intr(-1)
         leave_s = daemon.run(machine.WDT(timeout=4000))
         events.save()

@@ -11,87 +11,115 @@ from time import sleep_us, ticks_add, ticks_diff, ticks_us
 
 from micropython import const
 
-from clockd import events, store
-from clockd.console.commands import Commands
+from clockd import events, overlay, store
+from clockd.civil import date_text
+from clockd.clerk import Clerk
+from clockd.console.access import Access
 from clockd.console.server import Console
+from clockd.console.table import Commands
 from clockd.drivers import board
 from clockd.drivers.usb import ConsolePort, ready
 from clockd.face.button import Button
 from clockd.face.face import Face
-from clockd.feed.port import FeedPort
-from clockd.settings.current import Settings
-from clockd.sources.optional import Sources
-from clockd.tasks import BRIEF_US, FLASH_US, IDLE, Task
-from clockd.timebase.state import Timebase
+from clockd.parts import Parts
+from clockd.sources.rtc import RtcSource
+from clockd.tasks import BRIEF_US, IDLE, Task
+from clockd.text import hms
+from clockd.timebase.core import Timebase
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from typing import Any
+
     from machine import WDT
 
     from clockd.drivers.bus import Bus
+    from clockd.settings.current import Settings
     from clockd.tasks import Steps
 
 _EDGE_US = const(300)
 _TRANSFER_US = const(1200)
 _LONGEST_WAIT_US = const(40_000)  # keeps the button sampled
 _COLLECT_US = const(60_000)
-_LOG_SAVE_S = const(3 * 3600)
 
 
 class Daemon:
-    def __init__(self, bus: "Bus") -> None:
-        self.board_name: str = board.SPEC["name"]
-        self.settings = Settings()
-        self.time = Timebase(bus, board.Stamps("sqw", True), self.settings)
-        self.feed = FeedPort(self.time.view)
-        self.face = Face(bus, self.time.view, self.feed)
-        self.sources = Sources(self.time)
-        self.leave_s: int | None = None  # set to end the loop: for this long, or 0 to reboot
+    def __init__(self, bus: "Bus", settings: "Settings", safe: bool = False) -> None:
+        """A `safe` start leaves the optional parts off."""
+        self.settings = settings
+        timebase = self.timebase = Timebase(settings.values, ticks_us())
+        self.view = timebase.view
+        self._rtc = RtcSource(bus, timebase)
+        self._clerk = Clerk(timebase, self._rtc.finder, settings)
+        self.face = Face(bus, self.view, self._about)
+        self._parts = Parts(self.view, self._clerk.offer, self.face.blank)
+        self._feed: Any = None
         self._port = ConsolePort()
-        self._console = Console(self._port, Commands(self))
+        self.access = Access(
+            self._clerk, self._rtc, settings, self.face, self._parts, self._configure
+        )
+        self._console = Console(self._port, Commands(self.access))
         self._own_tasks = [
             Task(steps)
             for steps in (
-                self.time.steps(),
-                self.feed.steps(),
+                self._rtc.steps(),
                 self.face.steps(),
-                self.time.sky.steps(),
+                timebase.sky.steps(),
                 self._watch_button(),
-                self._chores(),
+                self._collect(),
+                self._clerk.steps(),
+                self._parts.steps(),
+                self._console.steps(),
             )
         ]
-        self._console_task = Task(self._console.steps())
         self._last_s = self._face_s = -1
-        self._uptime_s = self._collected = 0
-        self._configure()
+        self._collected = 0
+        self._configure(safe)
+        events.stamp = self._stamp
         for name, problem in store.problems.items():
             events.add("%s: %s" % (name, problem))
 
-    def help(self) -> str:
-        return board.resource("help.txt")
+    def _stamp(self) -> str:
+        if not self.view.running:
+            return "-"
+        day, second = self.view.utc(self.view.tai_s)
+        return "%sT%sZ" % (date_text(day), hms(second))
 
-    def _configure(self) -> None:
-        for part in (self.time, self.feed, self.face, self.sources):
-            part.configure()
-        self._tasks = self._own_tasks + list(self.sources.tasks.values()) + [self._console_task]
+    def _about(self, topic: str) -> object:
+        if topic == "edge":
+            return self._rtc.method()
+        return self._feed.link.report() if self._feed else None
+
+    def _configure(self, safe: bool = False) -> None:
+        self.timebase.configure(self.settings.dut1_day())
+        self.face.configure()
+        self._parts.configure(safe)
+        self._rewire()
+
+    def _rewire(self) -> None:
+        """Take up the parts that are running now."""
+        parts = self._parts
+        parts.changed = False
+        self._tasks = self._own_tasks[:1] + list(parts.tasks.values()) + self._own_tasks[1:]
+        self._feed = parts.running.get("feed")
         self._poller = select.poll()
         self._poller.register(sys.stdin, select.POLLIN)
-        if self.feed.uart:
-            self._poller.register(self.feed.uart, select.POLLIN)
+        if self._feed and self._feed.uart:
+            self._poller.register(self._feed.uart, select.POLLIN)
 
-    def change(self, changes: dict[str, str]) -> "Steps[None]":
-        time = self.time
-        if changes.get("ntp") and not board.SPEC["wifi"]:
-            raise ValueError("this board has no Wi-Fi")
-        yield from self.settings.change(changes, None if time.keeper.fault else time.day)
-        yield FLASH_US
-        while time.setter.busy:  # a source must not be stopped halfway through setting the RTC
-            yield IDLE
-            yield FLASH_US
-        if any(name in changes for name in ("ntp", "wifi_ssid", "wifi_password")):
-            self.face.blank()  # starting the radio can block for a second
-        self._configure()
-        yield from time.settled()
+    def _tell_feed(self, event: str, second: int = 0) -> bool:
+        feed = self._feed
+        try:
+            if event == "serve":
+                return bool(feed.serve())
+            if event == "utc":
+                feed.utc_second()
+            else:
+                feed.sidereal_second(second)
+        except Exception as error:
+            self._parts.fail("feed", error)
+            self._rewire()
+        return False
 
     def _watch_button(self) -> "Steps[None]":
         button = Button(board.input_pin("button"))
@@ -108,44 +136,44 @@ class Daemon:
 
     def _work(self) -> int:
         """A rough count of the garbage made so far; asking the collector would take too long."""
-        return self._uptime_s + 2 * self._console.served + 8 * self.time.sky.builds
+        return (
+            self._clerk.uptime_s * (1 + len(self._parts.running))
+            + 2 * self._console.served
+            + 12 * overlay.loads
+        )
 
     def _collection_due(self) -> bool:
         """Long before the heap fills, so that it never happens on a tick. Best of all is while
         a reply is on the wire, because the controller cannot ask again until that is out."""
-        return self._work() - self._collected >= (10 if self.feed.replying() else 20)
+        return self._work() - self._collected >= (
+            10 if self._feed and self._feed.replying() else 20
+        )
 
-    def _chores(self) -> "Steps[None]":
-        log_due_s = 60
+    def _collect(self) -> "Steps[None]":
         while True:
             if self._collection_due():
                 yield _COLLECT_US
                 if self._collection_due():
                     self._collected = self._work()
                     gc.collect()
-                    yield from self.time.chores()
-                    if self._uptime_s > log_due_s:
-                        log_due_s = self._uptime_s + _LOG_SAVE_S
-                        yield FLASH_US
-                        events.save()
                     yield BRIEF_US
             yield IDLE
 
     def _sidereal(self, now_ticks: int) -> int:
         """Act on a new sidereal second. Returns the microseconds surely left until the next."""
-        time, face = self.time, self.face
-        sky = time.sky
+        time, face, sky = self.view, self.face, self.timebase.sky
         if not time.known:
             self._last_s = self._face_s = -1
             return 1_000_000
         line = sky.apparent
-        tai_us = time.clock.us_at(now_ticks)
+        tai_us = self.timebase.clock.us_at(now_ticks)
         second = line.read(tai_us)
         us = line.us
         if second != self._last_s:
             # After a step or a stall, this is not the second's beginning.
-            if second == (self._last_s + 1) % 86400 and us < 100_000 and time.problem is None:
-                self.feed.sidereal_second(second)
+            begins = second == (self._last_s + 1) % 86400 and us < 100_000
+            if begins and self._feed and time.problem is None:
+                self._tell_feed("sidereal", second)
             self._last_s = second
         if face.mean:
             second = sky.mean.read(tai_us)
@@ -161,27 +189,32 @@ class Daemon:
         if slack_us >= BRIEF_US:
             self._port.due_ticks = due_ticks
             for task in self._tasks:
-                if task.need_us <= slack_us and task.run():
-                    if self.time.changed():
-                        self.time.judge()
-                    return True
+                if task.need_us <= slack_us:
+                    worked = task.run()
+                    if self._parts.changed:
+                        self._rewire()
+                        return True
+                    if worked:
+                        if self.timebase.changed():
+                            self.timebase.judge()
+                        return True
         return False
 
     def run(self, watchdog: "WDT") -> int:
-        time, feed, face = self.time, self.feed, self.face
-        clock, edge = time.clock, time.keeper.edge
+        face, access, clerk = self.face, self.access, self._clerk
+        clock, sky, edge = self.timebase.clock, self.timebase.sky, self._rtc.finder
         can_wait: bool = board.SPEC["precise_wait"]
         woken = False
-        while self.leave_s is None:
+        while access.leave_s is None:
             now_ticks = ticks_us()
             slack_us = ticks_diff(clock.end_ticks, now_ticks)
             if slack_us <= 0:
                 clock.advance()
-                if slack_us > -100_000:
-                    feed.utc_second()
-                time.sky.follow()
+                if slack_us > -100_000 and self._feed:
+                    self._tell_feed("utc")
+                sky.follow()
                 face.tick("utc")
-                self._uptime_s += 1
+                clerk.uptime_s += 1
                 watchdog.feed()
                 continue
             slack_us = min(slack_us, self._sidereal(now_ticks))
@@ -192,7 +225,9 @@ class Daemon:
                 sleep_us(max(0, slack_us))
                 continue
             edge_us = edge.poll(now_ticks)
-            if ticks_diff(due_ticks, ticks_us()) > _TRANSFER_US and (feed.serve() or face.flush()):
+            if ticks_diff(due_ticks, ticks_us()) > _TRANSFER_US and (
+                (self._feed and self._tell_feed("serve")) or face.flush()
+            ):
                 woken = False
                 continue
             if edge_us < slack_us:
@@ -208,4 +243,4 @@ class Daemon:
                 woken = False
                 sleep_us(min(slack_us, 1000))
         face.blank()
-        return self.leave_s
+        return access.leave_s

@@ -8,7 +8,7 @@ if TYPE_CHECKING:
 
 entries: list[str] = []
 stamp: "Callable[[], str] | None" = None  # gives the UTC of a new entry
-_unsaved = False
+unsaved = False
 
 
 def load() -> None:
@@ -16,21 +16,21 @@ def load() -> None:
 
 
 def add(text: str) -> None:
-    global _unsaved
+    global unsaved
     text = text[:76]
     if entries and entries[-1].endswith(" " + text):
         return
     entries.append((stamp() if stamp else "-") + " " + text)
     while len(entries) > 24:
         entries.pop(0)
-    _unsaved = True
+    unsaved = True
 
 
 def save() -> None:
-    global _unsaved
-    if _unsaved:
+    global unsaved
+    if unsaved:
         try:
             store.save("log.json", entries)
-            _unsaved = False
+            unsaved = False
         except OSError:
             pass  # store.problems has it

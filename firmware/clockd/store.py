@@ -9,19 +9,17 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-FORMAT = 1
-
 # File name -> "corrupt", "set_aside", "newer" or "unsaved". Status reports these.
 problems: dict[str, str] = {}
 
 
-def load(name: str, adopt: "Callable[[Any, int], None]") -> None:
+def load(name: str, adopt: "Callable[[Any, int], None]", newest: int = 1) -> None:
     """Pass the file's data and format to `adopt`, which may raise. No file is no fault."""
     try:
         with open(name, "rb") as file:
-            raw = file.read(min(os.stat(name)[6], 6000)).strip()
+            raw = file.read(min(os.stat(name)[6], 8000)).strip()
         record = json.loads(raw)
-        if record["format"] > FORMAT:
+        if record["format"] > newest:
             problems[name] = "newer"
         elif record["crc32"] == crc32(raw[raw.index(b'"data":') + 7 : -1]):
             adopt(record["data"], record["format"])
@@ -34,7 +32,7 @@ def load(name: str, adopt: "Callable[[Any, int], None]") -> None:
             problems[name] = "corrupt"
 
 
-def save(name: str, data: object) -> None:
+def save(name: str, data: object, version: int = 1) -> None:
     """Raises OSError, with the old file still whole, if the new one cannot be written."""
     problem = problems.get(name)
     if problem == "newer":
@@ -42,7 +40,7 @@ def save(name: str, data: object) -> None:
     body = json.dumps(data).encode()
     try:
         with open("saving.tmp", "wb") as file:
-            file.write(b'{"format":%d,"crc32":%d,"data":' % (FORMAT, crc32(body)) + body + b"}")
+            file.write(b'{"format":%d,"crc32":%d,"data":' % (version, crc32(body)) + body + b"}")
         if problem == "corrupt":
             os.rename(name, name + ".bad")
             problems[name] = "set_aside"

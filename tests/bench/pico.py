@@ -26,8 +26,8 @@ def float_last(day, second, longitude):
 """
 OUR_READING = """
 from clockd.astro.line import Line
-from clockd.timebase.clock import Clock
-clock = Clock()
+from clockd.timebase.running import RunningClock
+clock = RunningClock(0)
 clock.step(0, 0)
 line = Line(123_456_789_000, 123_456_789_000 + 3_609_856_473_000)
 line.seek(3000)

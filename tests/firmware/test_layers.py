@@ -1,36 +1,88 @@
-"""Imports follow the flow of time, one way."""
+"""Imports go one way, wherever in a file they stand."""
 
 import ast
+import subprocess
+import sys
+from graphlib import TopologicalSorter
+
+import pytest
 
 from lastclock.resources import CLOCKD
+from lastclock.sim.process import WORLD
 
-BASICS = {
-    "civil",
-    "text",
-    "tasks",
-    "store",
-    "events",
-    "settings",
-    "VERSION",
-    "pure",
-    "ticks",
-    "overlay",
-}
+PURE = {"civil", "text", "tasks", "pure", "ticks", "overlay", "sentence"}
+VIEW = "timebase.view"
 MAY_IMPORT = {
     "astro": set(),
-    "drivers": BASICS,
-    "timebase": BASICS | {"astro", "drivers", "sources"},
-    "sources": BASICS | {"drivers", "timebase", "sentence"},
-    "face": BASICS | {"astro", "drivers", "timebase"},
+    "timebase": PURE | {"astro"},
+    "drivers": PURE,
+    "settings": PURE | {"store"},
+    "sources": PURE | {"drivers", "timebase", "events"},
+    "face": PURE | {"drivers", VIEW, "astro", "events", "store"},
+    "feed": PURE | {"drivers", VIEW, "events"},
 }
 
 
-def test_no_layer_imports_a_later_one():
-    for layer, allowed in MAY_IMPORT.items():
-        for path in (CLOCKD / layer).glob("*.py"):
-            for node in ast.parse(path.read_text()).body:
-                if isinstance(node, ast.ImportFrom) and node.module.startswith("clockd"):
-                    names = set(node.module.split(".")[1:2]) or {name.name for name in node.names}
-                    assert names <= allowed | {layer}, path
-                elif isinstance(node, ast.ImportFrom) and layer == "astro":
-                    assert node.module != "machine", path
+def modules(folder, package):
+    names = {p: package + p.relative_to(folder).with_suffix("").parts for p in folder.rglob("*.py")}
+    return {".".join(name).removesuffix(".__init__"): path for path, name in names.items()}
+
+
+def imports(path, known):
+    """Under TYPE_CHECKING and inside functions too, and whatever is borrowed by name."""
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            for alias in node.names:
+                inner = f"{node.module}.{alias.name}"
+                yield inner if inner in known else node.module
+        elif isinstance(node, ast.Constant) and "." in str(node.value) and node.value in known:
+            yield node.value
+
+
+FIRMWARE = modules(CLOCKD, ("clockd",))
+
+
+@pytest.mark.parametrize("room", MAY_IMPORT)
+def test_a_room_imports_only_what_it_may(room):
+    allowed = tuple(f"clockd.{name}." for name in MAY_IMPORT[room] | {room})
+    for path in (CLOCKD / room).rglob("*.py"):
+        ours = [name for name in imports(path, FIRMWARE) if name.startswith("clockd.")]
+        assert [name for name in ours if not (name + ".").startswith(allowed)] == [], path
+
+
+def test_the_console_never_imports_the_daemon():
+    for path in (CLOCKD / "console").glob("*.py"):
+        assert not {"clockd.daemon", "clockd.boot"} & set(imports(path, FIRMWARE)), path
+
+
+def test_the_timebase_does_no_io():
+    harmless = {"collections", "collections.abc", "typing", "binascii", "struct"}
+    for path in [*(CLOCKD / "timebase").glob("*.py"), *(CLOCKD / "astro").glob("*.py")]:
+        assert {n for n in imports(path, FIRMWARE) if n not in FIRMWARE} <= harmless, path
+        calls = [n.func for n in ast.walk(ast.parse(path.read_text())) if isinstance(n, ast.Call)]
+        assert not {getattr(call, "id", "") for call in calls} & {"open", "print"}, path
+
+
+def test_the_timebase_imports_on_cpython_with_no_stand_ins():
+    names = [name for name in FIRMWARE if name.startswith("clockd.timebase.")]
+    code = f"import sys, {', '.join(names)}; print({{'machine', 'micropython'}} & set(sys.modules))"
+    assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+@pytest.mark.parametrize(
+    "known",
+    [FIRMWARE, modules(WORLD, ()), modules(WORLD.parent, ("lastclock", "sim"))],
+    ids=["firmware", "world", "simulator"],
+)
+def test_there_is_no_import_circle(known):
+    graph = {name: set(imports(path, known)) & set(known) - {name} for name, path in known.items()}
+    assert len(list(TopologicalSorter(graph).static_order())) == len(known)
+
+
+def test_the_view_cannot_be_changed():
+    from lastclock.sim.fast_board import FastBoard
+
+    with pytest.raises(AttributeError, match="read-only"):
+        FastBoard(0).view().bound_us = 0

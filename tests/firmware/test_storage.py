@@ -60,7 +60,7 @@ def test_corrupt_settings_are_reported_and_kept(ready, rig_cli, damage):
 
 @pytest.mark.parametrize("name", ["settings.json", "time.json", "earth.json"])
 def test_a_newer_format_is_left_untouched(rig, name):
-    (rig.flash / name).write_text(newer := '{"format":2,"anything":[]}')
+    (rig.flash / name).write_text(newer := '{"format":99,"anything":[]}')
     change = {
         "settings.json": lambda: rig.clock.set(longitude=1),
         "time.json": rig.clock.sync,

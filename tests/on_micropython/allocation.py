@@ -6,6 +6,7 @@ import machine
 
 from clockd.daemon import Daemon
 from clockd.drivers.bus import Bus
+from clockd.settings.current import Settings
 
 
 class Meter:
@@ -21,12 +22,12 @@ class Meter:
         self.used[self.seconds] = gc.mem_alloc()
         self.seconds += 1
         if self.seconds == len(self.used):
-            daemon.leave_s = 0
+            daemon.access.leave_s = 0
 
 
 meter = Meter()
-daemon = Daemon(Bus())
+daemon = Daemon(Bus(), Settings())
 daemon.run(meter)
-assert daemon.time.problem is None, daemon.time.problem
+assert daemon.view.problem is None, daemon.view.problem
 steps = [b - a for a, b in zip(meter.used[5:], meter.used[6:]) if b > a]
 print(sum(steps) / len(steps), [gc.collect(), gc.mem_alloc()][1])

@@ -1,7 +1,6 @@
 """Sidereal time between two anchors, in integers below 2**30, which never allocate."""
 
-from clockd.astro.sidereal import DAY_NS
-
+DAY_NS = 86_400_000_000_000
 SPAN_S = 3600
 
 

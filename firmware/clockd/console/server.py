@@ -10,7 +10,7 @@ from clockd.tasks import BRIEF_US, IDLE
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from clockd.console.commands import Commands
+    from clockd.console.table import Commands
     from clockd.drivers.usb import ConsolePort
     from clockd.tasks import Steps
 
@@ -37,7 +37,7 @@ class Console:
                     break
                 count += 1
                 if not lines.started():
-                    self._commands.first_ticks = ticks_us()
+                    self._commands.access.first_ticks = ticks_us()
                 ended = lines.push(byte)
             if count:
                 heard_ms = ticks_ms()
@@ -47,6 +47,8 @@ class Console:
             if ended:
                 yield from self._serve(ticks_us())
                 heard_ms = ticks_ms()
+            elif not count and ticks_diff(ticks_ms(), heard_ms) > _HALF_SENT_MS:
+                self._commands.rest()
             yield BRIEF_US if count else IDLE
 
     def _serve(self, heard_ticks: int) -> "Steps[None]":
@@ -65,6 +67,9 @@ class Console:
                 reply = "%serr input %s" % (tag, error)
             except OSError as error:
                 reply = "%serr device %s" % (tag, error)
+            except MemoryError:
+                self._commands.rest()
+                reply = tag + "err device out of memory: turn off what you do not use"
         yield from self._send((reply + "\r\n").encode())
         self.served += 1
         self._commands.after_reply()
@@ -74,7 +79,7 @@ class Console:
         at = 0
         sent_ms = ticks_ms()
         yield BRIEF_US
-        self._commands.replied_ticks = ticks_us()
+        self._commands.access.replied_ticks = ticks_us()
         while at < len(reply):
             start = at
             while at < len(reply) and at < start + 8 and port.write(reply[at]):

@@ -62,7 +62,7 @@ class Rtc(DS3231):  # type: ignore[misc]
         day = day_of(2000 + _bcd(registers[6], 99), month, _bcd(registers[4], 31))
         return day * 86400 + (hour * 3600 + _bcd(registers[1], 59) * 60 + _bcd(registers[0], 59))
 
-    # These four answer from the last burst.
+    # These answer from the last burst.
 
     def stopped(self) -> bool:
         return bool(self._registers[_STATUS] & _OSF)
@@ -72,8 +72,12 @@ class Rtc(DS3231):  # type: ignore[misc]
         low = registers[_TAG] | registers[_TAG + 1] << 8
         return low | registers[_TAG + 2] << 16 | (registers[_TAG + 3] & 0x3F) << 24
 
-    def celsius(self) -> int:
-        return (self._registers[_TEMPERATURE] ^ 0x80) - 0x80
+    def aging(self) -> int:
+        return (self._registers[_AGING] ^ 0x80) - 0x80
+
+    def quarter_c(self) -> int:
+        registers = self._registers
+        return ((registers[_TEMPERATURE] ^ 0x80) - 0x80) * 4 + (registers[_TEMPERATURE + 1] >> 6)
 
     def configure(self, aging: int) -> None:
         """Mend the control and aging registers if they differ. Never waits, unlike the stock."""

@@ -18,8 +18,10 @@ from clockd.tasks import BRIEF_US, IDLE
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any
+
     from clockd.drivers.bus import Bus
-    from clockd.feed.port import FeedPort
     from clockd.tasks import Steps
     from clockd.timebase.view import View
 
@@ -29,10 +31,11 @@ _REDRAW_US = const(120_000)  # a whole frame, and the next digits after it
 
 
 class Face:
-    def __init__(self, bus: "Bus", time: "View", feed: "FeedPort") -> None:
+    def __init__(self, bus: "Bus", time: "View", about: "Callable[[str], Any]") -> None:
+        """`about` gives what is known of the "mount", and how the RTC's "edge" is found."""
         self._bus = bus
         self._time = time
-        self._feed = feed
+        self._about = about
         self._reset_pin = Pin(PINS["oled_reset"], Pin.OUT, value=0)
         self.oled: Oled | None = None
         self.page = self._page_setting = self._panel = ""
@@ -207,6 +210,6 @@ class Face:
     def _write(self, canvas: Canvas) -> None:
         if not self._outdated():
             page = self.page
-            rows, lines = pages.text(self._time, page, self.second, canvas.tall, self._feed.link)
+            rows, lines = pages.text(self._time, page, self.second, canvas.tall, self._about)
             for index in range(len(lines)):
                 canvas.line(rows[index], lines[index])

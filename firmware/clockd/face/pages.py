@@ -6,6 +6,7 @@ from clockd.text import fixed, hms, span
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
     from clockd.timebase.view import View
@@ -54,7 +55,7 @@ def _age(time: "View") -> str:
     return "%s %dd" % (time.source.upper(), age_s // 86400)
 
 
-def _state(time: "View") -> str:
+def _state(time: "View", polling: bool) -> str:
     """The most pressing of the things that do not stop the clock."""
     source = time.ut1_source
     if store.problems and any(problem != "set_aside" for problem in store.problems.values()):
@@ -63,7 +64,7 @@ def _state(time: "View") -> str:
         return "RTC RATE ODD"
     if source == "expired":
         return "dUT1 EXPIRED"
-    if time.edge == "polling":
+    if polling:
         return _spread(_age(time), "POLL")
     return _spread(_age(time), "noUT1" if source == "none" else "")
 
@@ -83,8 +84,6 @@ def utc_line(time: "View") -> str:
 
 
 def _footer(time: "View", page: str, last_s: int) -> tuple[str, str]:
-    if page == "last":
-        return utc_line(time), _state(time)
     if page == "utc":
         civil = hms(time.local(time.tai_s, time.offset_min())[1], "CIVIL  %02d:%02d:%02d")
         julian = 245_154_450_000 + time.day * 100_000 + min(time.second, 86399) * 125 // 108
@@ -93,9 +92,9 @@ def _footer(time: "View", page: str, last_s: int) -> tuple[str, str]:
     return "MERIDIAN IN", hms(wait_s - (wait_s + 183) // 366, "       %02d:%02d:%02d")
 
 
-def _health(time: "View", link: "Any") -> tuple[str, ...]:
+def _health(time: "View", about: "Callable[[str], Any]") -> tuple[str, ...]:
     source = time.ut1_source
-    fast_ms = getattr(link, "fast_ms", None)
+    fast_ms = (about("mount") or {}).get("fast_ms")
     if fast_ms is None:
         mount = "MOUNT SILENT" if time.values["feed"] == "mount" else ""
     else:
@@ -126,17 +125,19 @@ def digits_s(time: "View", page: str, last_s: int, ahead_s: int) -> int:
 
 
 def text(
-    time: "View", page: str, last_s: int, tall: bool, link: "Any"
+    time: "View", page: str, last_s: int, tall: bool, about: "Callable[[str], Any]"
 ) -> tuple[tuple[int, ...], tuple[str, ...]]:
     """The rows of the panel to write on, and the lines to write there."""
     rows = (0, 6, 7) if tall else (0, 1, 2, 3)
     if page == "health":
-        return (0, 2, 4, 6) if tall else rows, _health(time, link)
+        return (0, 2, 4, 6) if tall else rows, _health(time, about)
     if time.problem:
         return rows, _advice(time)
     if page == "target" and time.values["target_ra"] is None:
         return rows, ("NO TARGET", "SET", "TARGET RA")
     heading = _heading(time, page, last_s)
+    if tall and page == "last":
+        return rows, (heading, utc_line(time), _state(time, about("edge") == "polling"))
     if tall:
         return rows, (heading,) + _footer(time, page, last_s)
     if page == "utc":

@@ -11,6 +11,10 @@ class Link:
     def __init__(self, time: "View") -> None:
         self.time = time
 
+    def report(self) -> dict[str, object] | None:
+        """What `status` says of the mount."""
+        return None
+
     def prepare(self) -> None:
         """Called between deadlines, each UTC second and whenever the time's state changes."""
 

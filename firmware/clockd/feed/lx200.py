@@ -1,5 +1,7 @@
 """feed=lx200: answers a controller's polls. Nothing received here changes the clock."""
 
+from time import ticks_us
+
 from clockd.feed import meade
 from clockd.feed.link import Link
 from clockd.text import hms
@@ -46,7 +48,7 @@ class Feed(Link):
         elif command == b"Gt" and values["latitude"] is not None:
             return meade.angle(values["latitude"], 2, self._long) + "#"
         elif time.problem is None:  # the protocol cannot mark a time as invalid
-            tai_s, us = time.now()
+            tai_s, us = time.at(ticks_us())
             if command in (b"GS", b"GSH"):
                 second, us = time.last_at(tai_s, us)
                 return hms(second) + ("#" if command == b"GS" else ".%04d#" % (us // 100))

@@ -3,7 +3,7 @@
 A conversation is a generator. It yields the text to send, or nothing while it waits.
 """
 
-from time import ticks_diff
+from time import ticks_diff, ticks_us
 
 from clockd.civil import day_of
 from clockd.feed import meade
@@ -40,6 +40,9 @@ class Feed(Link):
         self._timed = b""  # goes out on the second that it names
         self._timed_s = 0
         self._talk = self._run()
+
+    def report(self) -> dict[str, object]:
+        return {"state": self.state, "fast_ms": self.fast_ms, "within_ms": self.within_ms}
 
     def receive(self, data: bytes) -> bytes:
         if len(self._heard) < 100:  # degree signs arrive as 0xDF
@@ -104,9 +107,9 @@ class Feed(Link):
 
     def _compare(self) -> "Talk[None]":
         time = self.time
-        asked = time.now()
+        asked = time.at(ticks_us())
         mount_ms, step_ms = sexagesimal_ms((yield from self._ask(":GS#")))
-        heard = time.now()
+        heard = time.at(ticks_us())
         self.state, self.fast_ms = "ok", None
         if time.known:
             second, us = time.last_at(*asked)

@@ -16,33 +16,26 @@ if TYPE_CHECKING:
     from clockd.timebase.view import View
 
 
-class FeedPort:
-    def __init__(self, time: "View") -> None:
-        self._time = time
+class Part:
+    def __init__(self, time: "View", _offer: object) -> None:
+        self._time, values = time, time.values
         self.link = Link(time)
         self.uart: UART | None = None
-        self._pin: Pin | None = None
-        self._mode = ("off", 0)
+        self._pin = Pin(board.PINS["pulse"], Pin.OUT, value=0) if values["pulse"] == "on" else None
+        self._baud = int(values["feed_baud"])
         self._raised_ms = -1
         self._free_ms = ticks_ms()  # when the UART will have sent all that it was given
+        if values["feed"] != "off":
+            self.link = __import__("clockd.feed." + values["feed"], None, None, ("Feed",)).Feed(
+                time
+            )
+            self.uart = board.uart("feed", self._baud, 320, 160)
 
-    def configure(self) -> None:
-        values = self._time.values
+    def close(self) -> None:
         if self._pin:
             self._pin.value(0)
-        self._pin = Pin(board.PINS["pulse"], Pin.OUT, value=0) if values["pulse"] == "on" else None
-        mode = (values["feed"], int(values["feed_baud"]))
-        if mode != self._mode:
-            self._mode = mode
-            if self.uart:
-                self.uart.deinit()
-            self.link, self.uart = Link(self._time), None
-            if mode[0] != "off":
-                module = __import__("clockd.feed." + mode[0], None, None, ("Feed",))
-                self.link, self.uart = (
-                    module.Feed(self._time),
-                    board.uart("feed", mode[1], 320, 160),
-                )
+        if self.uart:
+            self.uart.deinit()
 
     def _backlog_ms(self) -> int:
         backlog_ms = ticks_diff(self._free_ms, ticks_ms())
@@ -57,7 +50,7 @@ class FeedPort:
             backlog_ms = self._backlog_ms()
             if backlog_ms < 100:
                 self.uart.write(data)
-                wire_ms = len(data) * 10_000 // self._mode[1]
+                wire_ms = len(data) * 10_000 // self._baud
                 self._free_ms = ticks_add(ticks_ms(), backlog_ms + wire_ms)
 
     def utc_second(self) -> None:

@@ -5,16 +5,17 @@ from time import ticks_add, ticks_diff, ticks_us
 from micropython import const
 
 from clockd import events
+from clockd.drivers import board
+from clockd.sources.gps_sentences import Receiver
 from clockd.tasks import BRIEF_US, IDLE
+from clockd.timebase.records import Sample
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from machine import UART
+    from collections.abc import Callable
 
-    from clockd.drivers.board import Stamps
-    from clockd.sources.gps_sentences import Receiver
     from clockd.tasks import Steps
-    from clockd.timebase.state import Timebase
+    from clockd.timebase.view import View
 
 _EARLIEST_DAY = const(9831)  # 2026-12-01: this firmware is younger than that
 _ROLLOVER_DAYS = const(7168)
@@ -23,14 +24,12 @@ _STEADY = const(3)  # samples that must agree before one is used
 _CERTAIN = const(20)  # and before one may overrule the clock
 
 
-class Gps:
-    def __init__(
-        self, time: "Timebase", uart: "UART", stamps: "Stamps", receiver: "Receiver"
-    ) -> None:
-        self._time = time
-        self._uart = uart
-        self._stamps = stamps
-        self.receiver = receiver
+class Part:
+    def __init__(self, time: "View", offer: "Callable[[Sample], bool]") -> None:
+        self._time, self._offer = time, offer
+        self._uart = board.uart("gps", int(time.values["gps_baud"]), 160, 768)
+        self._stamps = board.Stamps("pps", False)
+        self.receiver = Receiver()
         self.state = "silent"
         self.rolled_over = False
         self._heard_ticks = self._ticks = ticks_us()
@@ -40,6 +39,10 @@ class Gps:
     def close(self) -> None:
         self._stamps.close()
         self._uart.deinit()
+
+    def report(self) -> dict[str, object]:
+        position = self.receiver.position_ndeg
+        return {"state": self.state, "rolled_over": self.rolled_over, "position_ndeg": position}
 
     def _lose(self, state: str) -> None:
         """The receiver may have restarted, so it has to earn its trust again."""
@@ -66,22 +69,22 @@ class Gps:
                     self._lose("no_fix")
                 else:
                     try:
-                        yield from self._use(fix[0], fix[1], self._heard_ticks)
+                        self._use(fix[0], fix[1], self._heard_ticks)
                     except (OSError, ValueError) as error:
                         events.add("gps: %s" % error)
             yield BRIEF_US
 
-    def _use(self, day: int, us: int, ticks: int) -> "Steps[None]":
+    def _use(self, day: int, us: int, ticks: int) -> None:
         time = self._time
         given_day = day
         while day < _EARLIEST_DAY:
             day += _ROLLOVER_DAYS
-        if not time.keeper.fault and abs(time.day - day - _ROLLOVER_DAYS) <= 1:
+        if time.running and abs(time.day - day - _ROLLOVER_DAYS) <= 1:
             day += _ROLLOVER_DAYS
         if day != given_day and not self.rolled_over:
             events.add("gps: corrected a week rollover")
         self.rolled_over = day != given_day
-        tai_us = time.leaps.tai_us(day, us)
+        tai_us = time.tai_us(day, us)
         if tai_us // 1_000_000 == self._tai_us // 1_000_000:
             return  # receivers that report several times a second
         # A sentence names the pulse before it. Without one, it is up to a second late.
@@ -105,7 +108,7 @@ class Gps:
             self._uart.write(self.receiver.LEAP_QUERY)
         if self._steady >= _STEADY:
             sure = trusted and self._steady >= _CERTAIN
-            if (yield from time.setter.offer("gps", tai_us, ticks, within_us, sure)):
+            if self._offer(Sample("gps", tai_us, ticks, within_us, sure)):
                 self.state = "pps" if pulsed else "nmea"
                 return
         if self._steady >= _STEADY or self.state in ("silent", "no_fix"):

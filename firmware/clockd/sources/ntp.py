@@ -7,13 +7,15 @@ from time import ticks_add, ticks_diff
 from micropython import const
 
 from clockd import events
-from clockd.drivers.wifi import pause
+from clockd.drivers.wifi import Wifi, pause
+from clockd.timebase.records import Sample
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from clockd.drivers.wifi import Wifi
+    from collections.abc import Callable
+
     from clockd.tasks import Steps
-    from clockd.timebase.state import Timebase
+    from clockd.timebase.view import View
 
 _POLL_S = const(256)
 _LONGEST_S = const(4096)
@@ -34,8 +36,10 @@ def read_reply(reply: bytes, round_trip_us: int) -> tuple[int, int]:
     if stratum == 0 and code in (b"RATE", b"DENY", b"RSTR"):
         raise OSError("kiss-o'-death " + code.decode())
     root_us = (root_delay // 2 + dispersion) * 1_000_000 >> 16
-    if flags >> 6 == 3 or not 0 < stratum < 16 or not (received and sent) or root_us > 1_000_000:
+    if flags >> 6 == 3 or not 0 < stratum < 16 or not (received and sent):
         raise OSError("server not synchronised")
+    if root_us > 1_000_000:
+        raise OSError("server admits to an error of %d s" % (root_us // 1_000_000))
     received_us, sent_us = _utc_us(received), _utc_us(sent)
     if not 0 <= sent_us - received_us <= round_trip_us + 100:
         raise OSError("impossible reply")
@@ -44,26 +48,32 @@ def read_reply(reply: bytes, round_trip_us: int) -> tuple[int, int]:
     ) // 2 + root_us + 100
 
 
-class Ntp:
-    def __init__(self, time: "Timebase", wifi: "Wifi", server: str) -> None:
-        self._time = time
-        self._wifi = wifi
-        self._host, _, port = server.partition(":")
+class Part:
+    def __init__(self, time: "View", offer: "Callable[[Sample], bool]") -> None:
+        self._time, self._offer = time, offer
+        self._wifi = Wifi(time.values["wifi_ssid"], time.values["wifi_password"])
+        self._host, _, port = time.values["ntp"].partition(":")
         self._port = int(port or "123")
         self.state = "starting"
 
     def close(self) -> None:
         self._wifi.close()
 
+    def report(self) -> dict[str, object]:
+        return {"state": self.state}
+
     def steps(self) -> "Steps[None]":
-        retry_s = 16
+        retry_s = poll_s = 16
         ip = ""
         while True:
             try:
                 yield from self._wifi.join()
                 ip = ip or (yield from self._wifi.resolve(self._host))
-                yield from self._poll(ip)
-                self.state, retry_s, wait_s = "ok", 16, _POLL_S
+                agrees = self._offer((yield from self._poll(ip)))
+                self.state = "ok" if agrees else "disagrees with the clock"
+                # Soon at first, which is when a wrong rate or a wrong sync would show.
+                retry_s, poll_s = 16, min(2 * poll_s, _POLL_S) if agrees else 64
+                wait_s = poll_s
             except (OSError, ValueError) as error:
                 self.state, ip = str(error), ""
                 events.add("ntp: " + self.state)
@@ -72,12 +82,10 @@ class Ntp:
                 wait_s, retry_s = retry_s, min(2 * retry_s, _LONGEST_S)
             yield from pause(wait_s * 1000)
 
-    def _poll(self, ip: str) -> "Steps[None]":
-        """Up to four exchanges, until the time is known well. Overruling the clock takes two."""
-        time = self._time
+    def _poll(self, ip: str) -> "Steps[Sample]":
+        """The better of two exchanges in a row that agree. One alone could be a stray."""
         last = None
-        taken = False
-        for _ in range(4):
+        for _ in range(5):
             nonce = os.urandom(8)
             request = b"\x23" + bytes(39) + nonce
             reply, sent, received = yield from self._wifi.exchange(
@@ -88,17 +96,12 @@ class Ntp:
             utc_us, within_us = read_reply(reply, round_trip_us)
             day, us = divmod(utc_us, 86_400_000_000)
             if 2_000_000 < us < 86_398_000_000:  # NTP cannot name a leap second
-                tai_us, ticks = time.leaps.tai_us(day, us), ticks_add(sent, round_trip_us // 2)
-                sure = bool(
-                    last
-                    and abs(tai_us - last[0] - ticks_diff(ticks, last[1]))
-                    < within_us + last[2] + 500
-                )
-                if (yield from time.setter.offer("ntp", tai_us, ticks, within_us, sure)):
-                    taken = True
-                    if time.keeper.model.bound_ns < 4_000_000:
-                        return
-                last = (tai_us, ticks, within_us)
+                ticks = ticks_add(sent, round_trip_us // 2)
+                new = Sample("ntp", self._time.tai_us(day, us), ticks, within_us, True)
+                if last:
+                    slip_us = new.tai_us - last.tai_us - ticks_diff(ticks, last.ticks)
+                    if abs(slip_us) < within_us + last.within_us + 500:
+                        return last if last.within_us + 500 < within_us else new
+                last = new
             yield from pause(2000)
-        if not taken:
-            raise OSError("disagrees with the clock")
+        raise OSError("its replies disagree")

@@ -9,23 +9,26 @@ from time import ticks_add, ticks_diff, ticks_us
 
 from micropython import const
 
+from clockd.timebase.records import CPU_PPM, Edge
+
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from clockd.drivers.board import Stamps
     from clockd.drivers.rtc import Rtc
 
-CPU_PPM = const(100)  # the most that the CPU's crystal is taken to be off
 _NEVER_US = const(1_000_000)
 _LEAD_US = const(2000)
+_WIDEST_US = const(25_600)
 
 
-class Edge:
+class EdgeFinder:
     def __init__(self, stamps: "Stamps") -> None:
         self._stamps = stamps
         self.rtc: Rtc | None = None
         self.count_s = self.ticks = self.slop_us = 0  # the last edge, and how well it is known
         self._write: object = None
         self._write_ticks = 0
+        self._wander_us = CPU_PPM  # how far from a second the next edge is looked for
         self.search()
 
     def search(self) -> None:
@@ -33,6 +36,11 @@ class Edge:
         self.misses = 0
         self._second = -1
         self._old_ticks = 0  # the last moment at which the register surely had its old value
+
+    def edge(self) -> Edge | None:
+        return (
+            Edge(self.count_s, self.ticks, self.slop_us, not self.misses) if self.locked else None
+        )
 
     def write_at(self, ticks: int, fields: object) -> None:
         self._write, self._write_ticks = fields, ticks
@@ -66,7 +74,7 @@ class Edge:
                 self.count_s = rtc.read_count_s()
                 # Under half a second, the window holds only one of the square wave's edges.
                 self.locked = width_us < (400_000 if self.wired else 50_000)
-        except (OSError, ValueError) as error:  # the keeper finds out why
+        except (OSError, ValueError) as error:  # the next reading finds out why
             if isinstance(error, OSError):
                 self.rtc = None
             self.search()
@@ -81,7 +89,7 @@ class Edge:
         return True
 
     def _follow(self, rtc: "Rtc", late_us: int) -> int:
-        slop_us = self.slop_us + CPU_PPM
+        slop_us = self.slop_us + self._wander_us
         if self.wired:
             until_us = slop_us + self._stamps.latency_us - late_us
         else:
@@ -91,6 +99,7 @@ class Edge:
         start_ticks = ticks_add(self.ticks, 1_000_000 - slop_us)
         width_us = 2 * slop_us
         seen = False
+        low_us = 0
         if not self.wired and late_us < slop_us + _LEAD_US:
             if not self._changed(rtc):
                 return 0
@@ -99,12 +108,18 @@ class Edge:
             seen = low_us <= width_us and high_us >= 0
             if seen:
                 low_us = max(low_us, 0)
-                start_ticks = ticks_add(start_ticks, low_us)
                 width_us = min(high_us, width_us) - low_us
+            else:
+                low_us = 0
         self._second = -1
-        self._settle(start_ticks, width_us)
+        self._settle(ticks_add(start_ticks, low_us), width_us)
         self.count_s += 1
         self.misses = 0 if seen or self.wired else self.misses + 1
+        # A faulty chip must still be followed, or its fault could not be measured.
+        if self.misses:
+            self._wander_us = min(self._wander_us * 4, _WIDEST_US)
+        elif abs(ticks_diff(self.ticks, start_ticks) - slop_us) < self._wander_us // 4:
+            self._wander_us = max(self._wander_us // 2, CPU_PPM)
         if self.misses > 3:
             self.search()
         return 0

@@ -1,1 +1,1 @@
-"""UTC from the sources, leap seconds, UT1 and the error bound."""
+"""Every decision about time. It is told things and answers with orders; it does no I/O."""

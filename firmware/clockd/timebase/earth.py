@@ -2,7 +2,6 @@
 
 from binascii import a2b_base64
 
-from clockd import store
 from clockd.civil import DAYS, date_of, day_of
 from clockd.timebase.leaps import BUILT_IN_DAY, Leaps
 
@@ -21,35 +20,10 @@ class Earth:
         self.manual_us: int | None = None
         self.manual_day: int | None = None
         self.first_day = self.last_day = self.measured_day = self.leaps_day = -1
-        store.load("earth.json", self._adopt)
 
-    def replace(self, data: "dict[str, Any]") -> None:
-        self._check(data)
-        store.save("earth.json", data)
-        self._adopt(data)
-
-    def _check(self, data: "dict[str, Any]") -> bytes:
-        try:
-            steps = a2b_base64(data["steps"])
-            leaps = data["leaps"]
-            days = [data["first_day"], data["measured_day"], data["leaps_day"]]
-            days += [day for day, _ in leaps]
-            good = (
-                steps
-                and list(leaps[0]) == [0, 32]
-                and all(isinstance(day, int) and 0 <= day < DAYS for day in days)
-                and all(a[0] < b[0] and b[1] - a[1] in (1, -1) for a, b in zip(leaps, leaps[1:]))  # noqa: RUF007
-                and all(isinstance(n, int) for n in [data["first_us"]] + [s for _, s in leaps])
-                and abs(data["first_us"] + Leaps(leaps).offset_s(days[0]) * 1_000_000) < 1_000_000
-            )
-        except (ValueError, KeyError, TypeError, IndexError):
-            good = False
-        if not good:
-            raise ValueError("not a valid table")
-        return steps
-
-    def _adopt(self, data: "dict[str, Any]", _format: int = 1) -> None:
-        self._steps = self._check(data)
+    def adopt(self, data: "dict[str, Any]") -> None:
+        """A table that `earth_table.check` has passed."""
+        self._steps = a2b_base64(data["steps"])
         self._first_us: int = data["first_us"]
         self.leaps.table = data["leaps"]
         self.first_day = data["first_day"]

@@ -1,31 +1,33 @@
 """Local sidereal time on the running clock: a slow anchor each hour, and a fast reading."""
 
 from clockd.astro.line import SPAN_S, Line
-from clockd.astro.nutation import eqeq_steps
-from clockd.astro.sidereal import quantities_ns
-from clockd.tasks import IDLE
+from clockd.overlay import borrow
+from clockd.tasks import IDLE, LOAD_US
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from clockd.tasks import Steps
     from clockd.timebase.earth import Earth
-    from clockd.timebase.keeper import Keeper
+    from clockd.timebase.running import RunningClock
 
     # Its start in TAI seconds; the apparent and mean lines; their values at its end.
-    Hour = tuple[int, Line, Line, dict[str, int]]
+    Hour = tuple[int, Line, Line, tuple[int, int]]
 
 
 class Sky:
-    def __init__(self, keeper: "Keeper", earth: "Earth") -> None:
-        self._keeper = keeper
-        self._clock = keeper.clock
+    def __init__(self, clock: "RunningClock", earth: "Earth") -> None:
+        self._clock = clock
         self._earth = earth
         self.longitude_ndeg: int | None = None
         self.stale = True  # set when the longitude or UT1 changes
+        self.dated = False  # the clock is within a second, so the work can begin
         self.ready = False
         self.builds = self.start_tai_s = self.since_s = 0
         self._next: Hour | None = None
         self.apparent = self.mean = Line(0, 3_600_000_000_000)
+
+    def move(self, longitude_ndeg: int | None) -> None:
+        self.longitude_ndeg, self.stale = longitude_ndeg, True
 
     def at(self, tai_s: int, us: int) -> tuple[int, int]:
         """Apparent seconds and microseconds at an instant near the present."""
@@ -49,16 +51,13 @@ class Sky:
         self.follow()
 
     def steps(self) -> "Steps[None]":
-        keeper = self._keeper
         while True:
-            if (keeper.fault and not keeper.dated) or self.longitude_ndeg is None:
+            if not self.dated or self.longitude_ndeg is None:
                 self.ready = False
                 yield IDLE
             elif self.stale or not self.ready:
                 self.stale = False
-                start_tai_s = self._clock.tai_s - 5
-                start = yield from self._anchor(start_tai_s)
-                hour = yield from self._hour(start_tai_s, start)
+                hour = yield from self._hour(self._clock.tai_s - 5, None)
                 if not self.stale:
                     self.ready = True
                     self._use(hour)
@@ -68,13 +67,10 @@ class Sky:
             else:
                 yield IDLE
 
-    def _anchor(self, tai_s: int) -> "Steps[dict[str, int]]":
-        yield None
-        ut1_us = tai_s * 1_000_000 + self._earth.ut1_minus_tai_us(tai_s)
-        eqeq_ns = yield from eqeq_steps(ut1_us)
-        yield None
-        return quantities_ns(ut1_us, self.longitude_ndeg or 0, eqeq_ns)
-
-    def _hour(self, start_tai_s: int, start: dict[str, int]) -> "Steps[Hour]":
-        end = yield from self._anchor(start_tai_s + SPAN_S)
-        return start_tai_s, Line(start["last"], end["last"]), Line(start["lmst"], end["lmst"]), end
+    def _hour(self, start_tai_s: int, start: tuple[int, int] | None) -> "Steps[Hour]":
+        yield LOAD_US
+        local_ns = borrow("clockd.timebase.anchor").local_ns
+        longitude_ndeg = self.longitude_ndeg or 0
+        start = start or (yield from local_ns(self._earth, start_tai_s, longitude_ndeg))
+        end = yield from local_ns(self._earth, start_tai_s + SPAN_S, longitude_ndeg)
+        return start_tai_s, Line(start[0], end[0]), Line(start[1], end[1]), end

@@ -5,13 +5,15 @@ if TYPE_CHECKING:
     from collections.abc import Mapping
     from typing import Any
 
-    from clockd.timebase.state import Timebase
+    from clockd.timebase.earth import Earth
+    from clockd.timebase.running import RunningClock
+    from clockd.timebase.sky import Sky
 
-_put = object.__setattr__
+publish = object.__setattr__  # for the timebase alone
 
 
 class View:
-    """The attributes are as they were at the last `refresh`, which is at least once a second."""
+    """The attributes are as they were at the last judgement, at least once a second."""
 
     if TYPE_CHECKING:
         values: Mapping[str, Any]  # the settings
@@ -28,47 +30,50 @@ class View:
         dispute: tuple[str, int] | None  # a source that disagrees; the microseconds it is ahead
         rate_doubted: bool
         celsius: int | None
-        edge: str  # how the RTC's second is found: "sqw", "polling" or "none"
-        ut1_source: str  # "table", "expired", "manual" or "none"
-        ut1_last_day: int  # -1 with no table
-        _time: Timebase
+        _clock: RunningClock
+        _sky: Sky
+        _earth: Earth
 
-    def __init__(self, time: "Timebase") -> None:
-        _put(self, "_time", time)
-        _put(self, "values", time.values)
-        self.refresh()
+    def __init__(
+        self, values: "Mapping[str, Any]", clock: "RunningClock", sky: "Sky", earth: "Earth"
+    ) -> None:
+        publish(self, "values", values)
+        publish(self, "_clock", clock)
+        publish(self, "_sky", sky)
+        publish(self, "_earth", earth)
+        publish(self, "revision", 0)
+        for name in ("problem", "dispute", "celsius"):
+            publish(self, name, None)
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError("the view is read-only")
 
-    def refresh(self) -> None:
-        time = self._time
-        keeper, model, edge = time.keeper, time.keeper.model, time.keeper.edge
-        for name in ("problem", "known", "bound_us", "day", "second", "revision"):
-            _put(self, name, getattr(time, name))
-        _put(self, "running", not keeper.fault)
-        _put(self, "ut1_bound_us", time.bound_us - keeper.bound_us)
-        _put(self, "source", model.source)
-        _put(self, "age_s", model.bound_s - model.fixed_s)
-        _put(self, "dispute", None)
-        _put(self, "rate_doubted", model.drift.doubt_ppb is not None)
-        _put(self, "celsius", keeper.celsius)
-        _put(self, "edge", "sqw" if edge.wired else "polling" if edge.locked else "none")
-        _put(self, "ut1_source", time.earth.source(time.day))
-        _put(self, "ut1_last_day", time.earth.last_day)
+    @property
+    def ut1_source(self) -> str:
+        """One of "table", "expired", "manual" and "none"."""
+        return self._earth.source(self.day if self.running else self._earth.first_day)
+
+    @property
+    def ut1_last_day(self) -> int:
+        """-1 with no table."""
+        return self._earth.last_day
 
     @property
     def tai_s(self) -> int:
         """The present second. It turns on the tick, ahead of `day` and `second`."""
-        return self._time.clock.tai_s
+        return self._clock.tai_s
 
-    def now(self) -> tuple[int, int]:
-        """TAI seconds and microseconds."""
-        return self._time.now()
+    def at(self, ticks: int) -> tuple[int, int]:
+        """TAI seconds and microseconds, at a reading of the CPU's counter near the present."""
+        return self._clock.at(ticks)
+
+    def tai_us(self, day: int, us: int) -> int:
+        """Of a UTC instant. ValueError if that day has no such second."""
+        return self._earth.leaps.tai_us(day, us)
 
     def utc(self, tai_s: int) -> tuple[int, int]:
         """The day and its second, which is 86400 during a leap second."""
-        return self._time.leaps.utc(tai_s)
+        return self._earth.leaps.utc(tai_s)
 
     def local(self, tai_s: int, offset_min: int) -> tuple[int, int]:
         """The civil day and second. A leap second repeats second 59."""
@@ -81,7 +86,7 @@ class View:
 
     def last_at(self, tai_s: int, us: int) -> tuple[int, int]:
         """LAST's seconds and microseconds at an instant near the present, if it is `known`."""
-        return self._time.sky.at(tai_s, us)
+        return self._sky.at(tai_s, us)
 
     def dut1_us(self, tai_s: int) -> int:
-        return self._time.earth.dut1_us(tai_s)
+        return self._earth.dut1_us(tai_s)

@@ -6,7 +6,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from clockd.timebase.drift import STEP_PPB
+from clockd.timebase.intervals import STEP_PPT
 from lastclock.errors import InputError, LastclockError
 from lastclock.inputs.textfile import write_atomically
 
@@ -40,7 +40,7 @@ def rate_words(ppm: float) -> str:
 
 
 def from_reply(reply: dict[str, Any], mems: bool) -> Drift:
-    trim_ppm = reply["aging"] * STEP_PPB / 1000
+    trim_ppm = reply["aging"] * STEP_PPT / 1e6
     corrected, doubted_ppb = reply["learned"], reply["doubted_ppb"]
     rate_ppm = round(trim_ppm + reply["remainder_ppb"] / 1000, 3) if corrected else None
     warnings = []

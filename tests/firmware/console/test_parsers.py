@@ -16,7 +16,7 @@ from clockd.settings import rules as settings
 class Time:
     problem, known = None, True
     values = {"longitude": -80_382_200_000, "latitude": 38_433_100_000}
-    def now(self): return 0, 0
+    def at(self, ticks): return 0, 0
     def offset_min(self): return -300
     def local(self, tai_s, offset): return 0, 3723
     def last_at(self, tai_s, us): return 3723, 456_789

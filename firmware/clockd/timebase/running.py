@@ -1,15 +1,15 @@
 """The running clock: TAI on the CPU's counter, steered by making a second longer or shorter."""
 
-from time import ticks_add, ticks_diff, ticks_us
-
-from micropython import const
+from clockd.pure import const
+from clockd.ticks import add as ticks_add
+from clockd.ticks import diff as ticks_diff
 
 _SLEW_US = const(25_000)  # the most in one second
 
 
-class Clock:
-    def __init__(self) -> None:
-        self.step(0, ticks_us())
+class RunningClock:
+    def __init__(self, now_ticks: int) -> None:
+        self.step(0, now_ticks)
 
     def step(self, tai_us: int, ticks: int) -> None:
         self.tai_s = tai_us // 1_000_000
@@ -32,7 +32,7 @@ class Clock:
 
     def us_at(self, ticks: int) -> int:
         """Microseconds into the current second. Never allocates."""
-        us = ticks_diff(ticks, self._start_ticks)
+        us = (ticks - self._start_ticks & 0x3FFF_FFFF ^ 0x2000_0000) - 0x2000_0000  # ticks_diff
         return us + ((us >> 6) * self._gain_q20 >> 14)
 
     def at(self, ticks: int) -> tuple[int, int]:

@@ -1,0 +1,116 @@
+"""Carries out the timebase's orders: log this, save that, set the chip."""
+
+from time import ticks_us
+
+from micropython import const
+
+from clockd import events, store
+from clockd.overlay import borrow
+from clockd.tasks import FLASH_US, IDLE, LOAD_US
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from clockd.settings.current import Settings
+    from clockd.sources.rtc_edge import EdgeFinder
+    from clockd.tasks import Steps
+    from clockd.timebase.core import Timebase
+    from clockd.timebase.records import Sample
+
+_RECORD = "clockd.timebase.record_file"
+_RECORD_S = const(6 * 3600)
+_LOG_S = const(3 * 3600)
+# Writes that nobody asked for earn 20 a day, and may run four ahead.
+_WRITE_S = const(4320)
+_AHEAD_S = const(3 * _WRITE_S)
+
+
+class Clerk:
+    def __init__(self, timebase: "Timebase", finder: "EdgeFinder", settings: "Settings") -> None:
+        self.timebase, self._finder, self._settings = timebase, finder, settings
+        self.uptime_s = self._owed_until_s = 0
+        self._pending: Sample | None = None
+        self._busy = False
+        store.load("earth.json", self._adopt_table)
+        record = borrow(_RECORD)
+        store.load("time.json", lambda *saved: record.restore(timebase, *saved), record.FORMAT)
+        self._saved_s = timebase.own.chip.count_s
+
+    def _adopt_table(self, data: dict[str, object], _format: int) -> None:
+        borrow("clockd.timebase.earth_table").check(data)
+        self.timebase.earth.adopt(data)
+
+    def offer(self, sample: "Sample") -> bool:
+        """From GPS or NTP. False while the clock makes no use of that source."""
+        timebase = self.timebase
+        if self._busy or self._pending:
+            return True
+        if timebase.offer(sample, ticks_us()):
+            self._pending = sample
+            return True
+        witness = timebase.jury.witnesses.get(sample.source) if timebase.jury else None
+        return bool(
+            timebase.own.steady() and witness and witness.standing in ("selected", "agrees")
+        )
+
+    def set_time(self, sample: "Sample", rewrite: bool) -> "Steps[None]":
+        """Raises OSError if the chip or the flash fails."""
+        while self._busy:
+            yield IDLE
+        self._busy, self._pending = True, None
+        try:
+            yield LOAD_US
+            writer = borrow("clockd.sources.rtc_writer")
+            yield from writer.set_time(self.timebase, self._finder, sample, rewrite)
+            del writer
+            yield from self.save()
+        finally:
+            self._busy = False
+
+    def save(self) -> "Steps[None]":
+        own = self.timebase.own
+        yield LOAD_US
+        record = borrow(_RECORD)
+        yield FLASH_US
+        self._saved_s, own.unsaved = own.chip.count_s, False
+        if not own.writing:
+            store.save("time.json", record.dump(self.timebase), record.FORMAT)
+
+    def log(self) -> None:
+        notes = self.timebase.own.notes
+        while notes:
+            events.add(notes.pop(0))
+
+    def steps(self) -> "Steps[None]":
+        """A failure to save shows in status, and is tried again later."""
+        own, earth, view = self.timebase.own, self.timebase.earth, self.timebase.view
+        log_due_s = 60
+        while True:
+            if own.notes:
+                yield None
+                self.log()
+            try:
+                if self._pending and not self._busy:
+                    self._spend()
+                    yield from self.set_time(self._pending, False)
+                elif self._busy or self._owed_until_s - self.uptime_s > _AHEAD_S:
+                    pass
+                elif view.running and (own.unsaved or own.chip.count_s - self._saved_s > _RECORD_S):
+                    self._spend()
+                    yield from self.save()
+                elif view.running and earth.manual_us is not None and earth.manual_day is None:
+                    self._spend()
+                    earth.manual_day = view.day
+                    settings = self._settings
+                    yield from settings.change({"dut1": settings.stored["dut1"]}, view.day)
+                elif events.unsaved and self.uptime_s > log_due_s:
+                    self._spend()
+                    log_due_s = self.uptime_s + _LOG_S
+                    yield FLASH_US
+                    events.save()
+            except OSError as error:
+                if "save" not in str(error):
+                    events.add(str(error))
+            yield IDLE
+
+    def _spend(self) -> None:
+        self._owed_until_s = max(self._owed_until_s, self.uptime_s) + _WRITE_S

@@ -1,0 +1,35 @@
+"""The commands that read and change the settings."""
+
+from collections import OrderedDict
+
+from clockd.drivers.board import SPEC
+from clockd.settings.rules import RULES, parse
+from clockd.tasks import LOAD_US
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from clockd.console.access import Access
+    from clockd.tasks import Steps
+
+
+def do_get(access: "Access", _: object) -> "Steps[Any]":
+    texts = OrderedDict()
+    for name in sorted(RULES):
+        if name != "wifi_password":
+            texts[name] = access.settings.stored.get(name, RULES[name].default)
+            yield None
+    return texts
+
+
+def do_set(access: "Access", changes: dict[str, str]) -> "Steps[None]":
+    if not changes:
+        raise ValueError("set needs KEY=VALUE")
+    if changes.get("ntp") and not SPEC["wifi"]:
+        raise ValueError("this board has no Wi-Fi")
+    today = access.view.day if access.view.running else None
+    yield from access.settings.change(changes, today, parse)
+    yield LOAD_US
+    access.configure()
+    yield from access.settled()

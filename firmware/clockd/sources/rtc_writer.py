@@ -1,0 +1,55 @@
+"""Sets the RTC, as the timebase plans it."""
+
+from time import ticks_diff, ticks_ms, ticks_us
+
+from clockd.tasks import IDLE
+from clockd.timebase.setting import Setting
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from clockd.sources.rtc_edge import EdgeFinder
+    from clockd.tasks import Steps
+    from clockd.timebase.core import Timebase
+    from clockd.timebase.records import Sample
+
+
+def set_time(
+    timebase: "Timebase", finder: "EdgeFinder", sample: "Sample", rewrite: bool
+) -> "Steps[None]":
+    """Raises OSError if the chip fails."""
+    own = timebase.own
+    if own.finding in (None, "starting"):
+        yield from _await_edge(finder)
+        yield IDLE  # in which the timebase hears of it
+    yield None
+    setting = Setting(timebase, sample, rewrite, ticks_us())
+    if setting.rewrite:
+        yield None
+        if finder.rtc is None:
+            raise OSError("the RTC does not answer")
+        edge = None
+        try:
+            tag, count_s, at_ticks = setting.plan(ticks_us())
+            timebase.steering.spoil_tag = False
+            finder.rtc.write_tag(tag)
+            finder.write_at(at_ticks, finder.rtc.fields(count_s))
+            yield from _await_edge(finder)
+            edge = finder.edge()
+        finally:
+            setting.written(edge, ticks_us())
+    yield from setting.learn()
+    # The model already counts on the new register value, and the power may go at any moment.
+    start_ms = ticks_ms()
+    while finder.rtc and finder.rtc.aging() != own.chip.aging:
+        if ticks_diff(ticks_ms(), start_ms) > 4000:
+            break
+        yield IDLE
+
+
+def _await_edge(finder: "EdgeFinder") -> "Steps[None]":
+    start_ms = ticks_ms()
+    while ticks_diff(ticks_ms(), start_ms) < 4000:
+        if finder.locked and finder.slop_us < 1000 and not finder.writing():
+            break
+        yield IDLE
+    yield None
