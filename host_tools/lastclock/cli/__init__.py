@@ -14,7 +14,7 @@ from lastclock.errors import InputError, LastclockError
 _MODULES = {
     "install": "setup flash bundle",
     "compute": "lst ut",
-    "configure": "set sync iers config site-from-gps",
+    "configure": "set sync trust iers config site-from-gps",
     "check": "status verify doctor log drift screenshot",
     "feeds": "mount monitor bridge",
     "simulate": "sim",

@@ -15,7 +15,7 @@ from lastclock.cli.common import (
     progress_bar,
     report,
 )
-from lastclock.device.doctor import STATES, examine
+from lastclock.device.doctor import STATES, examine, source_words
 from lastclock.device.drift import plot
 from lastclock.device.status import Status
 from lastclock.inputs import angles
@@ -63,6 +63,8 @@ def status_words(now: Status) -> str:
             ("Mount", now.mount and _mount_words(now.mount)),
             ("GPS", now.gps and now.gps["state"]),
             ("NTP", now.ntp and now.ntp["state"]),
+            *(("Source", source_words(name, one)) for name, one in now.sources.items()),
+            *(("NOT RUNNING", f"{name} ({reason})") for name, reason in now.failed.items()),
             *(("File fault", f"{name}: {problem}") for name, problem in now.files.items()),
         ]
     )

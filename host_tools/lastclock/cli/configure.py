@@ -14,10 +14,11 @@ from lastclock.cli.common import (
     port_option,
     report,
 )
+from lastclock.device.doctor import aftermath
 from lastclock.device.sync import SyncResult
 from lastclock.errors import DeviceError, InputError
 from lastclock.iers.earth import TableReport
-from lastclock.inputs import sitefile, values
+from lastclock.inputs import setting_help, sitefile, values
 from lastclock.inputs.textfile import write_atomically
 
 
@@ -51,17 +52,24 @@ def table_words(table: TableReport) -> str:
 def _apply(texts: dict[str, str], port: str | None, as_json: bool) -> None:
     with open_clock(port) as clock:
         taken = clock.set(**texts)
-        set_aside = clock.status().files.get("settings.json") == "set_aside"
+        now = clock.status()
+    set_aside = now.files.get("settings.json") == "set_aside"
     warning = "the settings file was corrupt and is kept as settings.json.bad; check every setting"
-    report(as_json, taken, settings_words(texts), [warning] * set_aside)
+    report(as_json, taken, settings_words(texts), [warning] * set_aside + aftermath(now))
 
 
-@click.command("set")
+class _ListsSettings(click.Command):
+    def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Settings"):
+            formatter.write_dl(setting_help.rows())
+
+
+@click.command("set", cls=_ListsSettings)
 @click.argument("pairs", nargs=-1, required=True, metavar="KEY=VALUE...")
 @port_option
 @json_option
 def set_(pairs: tuple[str, ...], port: str | None, as_json: bool) -> None:
-    """Change settings, all or none. docs/settings.md lists them.
+    """Change settings, all or none.
 
     `wifi_password=-` asks for the password, which keeps it out of the shell's history.
     """
@@ -86,6 +94,19 @@ def sync(port: str | None, host_error: str | None, as_json: bool) -> None:
     with open_clock(port) as clock:
         result = clock.sync(host_error)
     report(as_json, result, sync_words(result), result.warnings)
+
+
+@click.command()
+@click.argument("source", type=click.Choice(["clock", "gps", "ntp", "host"], case_sensitive=False))
+@port_option
+@json_option
+def trust(source: str, port: str | None, as_json: bool) -> None:
+    """Settle a dispute about the time, in favour of the clock's own or of one source."""
+    with open_clock(port) as clock:
+        clock.trust(source)
+        now = clock.status()
+    text = f"Settled. The error bound is {now.error_bound_ms or 0:.1f} ms."
+    report(as_json, now, text, aftermath(now))
 
 
 @click.command()

@@ -99,6 +99,12 @@ class Clock:
             raise InputError("the host error is from 0 to 800 s")
         return sync.sync(self._console, error_s)
 
+    def trust(self, source: str) -> None:
+        """Settle a dispute in favour of "clock", "gps", "ntp" or "host"."""
+        if source not in ("clock", "gps", "ntp", "host"):
+            raise InputError(f"trust clock, gps, ntp or host, not {str(source)[:30]!r}")
+        self._console.request("trust " + source, 30)
+
     def load_iers(
         self, file: Path | str | None = None, *, download: bool = False, url: str | None = None
     ) -> iers.TableReport:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 from lastclock.device.status import Status
 
@@ -32,6 +33,11 @@ _GPS = {
     "no_fix": ("the GPS has no fix", "give its antenna a view of the sky"),
     "waiting": ("the GPS's time is not trusted yet", "wait 14 minutes after its first fix"),
     "nmea": ("no pulses come from the GPS, so it is good to 0.7 s only", "wire its PPS pin"),
+}
+_NTP = {
+    "no wifi": "check `wifi_ssid` and `wifi_password`, and that the network is on 2.4 GHz",
+    "name not found": "check the spelling of `ntp`, or give the server's address",
+    "no reply": "check `ntp`, and that nothing blocks UDP port 123",
 }
 
 
@@ -64,19 +70,61 @@ def _files(status: Status) -> Iterator[Finding]:
             )
 
 
+def source_name(name: str) -> str:
+    names = {"host": "the computer", "former": "the time that GPS gave earlier"}
+    return names.get(name, name.upper())
+
+
+def source_words(name: str, source: Mapping[str, Any]) -> str:
+    size_s = abs(source["fast_ms"]) / 1000
+    way = "behind" if source["fast_ms"] < 0 else "ahead of"
+    where = f"{source_name(name)} is {size_s:.3f} s {way} the clock"
+    return f"{where} ({source['standing']}: {source['reason']})"
+
+
+def _sources(status: Status) -> Iterator[Finding]:
+    for name, source in status.sources.items():
+        words = source_words(name, source)
+        if source["standing"] == "disputed" and abs(source["fast_ms"]) >= 10:
+            theirs = "" if name == "former" else f" or `lastclock trust {name}`"
+            remedy = (
+                f"find out which is right, then run `lastclock trust clock`{theirs}; a third "
+                "source would settle it by itself. Meanwhile the bound covers both"
+            )
+            yield Finding(abs(source["fast_ms"]) >= 100, words, remedy)
+        elif source["standing"] in ("outvoted", "rejected"):
+            yield Finding(False, words, "mend it; it is used again once it agrees")
+        elif source["standing"] == "cold":
+            yield Finding(False, words, "none: it should learn its leap count within 13 minutes")
+    for name, reason in status.failed.items():
+        remedy = f"the clock tries it again by itself; check that part, or turn `{name}` off"
+        yield Finding(True, f"the clock runs without {name} ({reason})", remedy)
+
+
+def aftermath(status: Status) -> list[str]:
+    """What someone who has just changed the clock must be told."""
+    warnings = [f"{f.problem}; {f.remedy}" for f in _sources(status) if f.fault]
+    if status.state == "over_limit":
+        warnings.append(
+            f"the time is not valid, and the feeds are stopped: its bound of "
+            f"{(status.error_bound_ms or 0) / 1000:.3f} s is past `error_limit`"
+        )
+    return warnings
+
+
 def _options(status: Status, settings: Mapping[str, str]) -> Iterator[Finding]:
     if status.gps and status.gps["state"] in _GPS:
         yield Finding(status.gps["state"] == "silent", *_GPS[status.gps["state"]])
     if status.gps and status.gps["rolled_over"]:
         yield Finding(False, "the GPS's date is 1024 weeks early", "none: the clock corrects it")
-    if settings["ntp"] and not status.ntp:
+    if settings["ntp"] and not status.ntp and "ntp" not in status.failed:
         yield Finding(
             True, "NTP is set but not running", "set `wifi_ssid`, and see `lastclock log`"
         )
-    if status.ntp and status.ntp["state"] not in ("ok", "starting"):
-        yield Finding(
-            True, f"NTP: {status.ntp['state']}", "check `wifi_ssid`, `wifi_password` and `ntp`"
-        )
+    if status.ntp and status.ntp["state"] not in ("ok", "starting", "disagrees with the clock"):
+        state = status.ntp["state"]
+        remedy = _NTP.get(state, "the network is fine; mend that server, or set `ntp` to another")
+        yield Finding(True, f"NTP: {state}", remedy)
     if status.mount and status.mount["state"] not in ("ok", "starting"):
         yield Finding(
             True, f"mount: {status.mount['state']}", "check its power, cable and `feed_baud`"
@@ -136,4 +184,4 @@ def examine(status: Status, settings: Mapping[str, str], events: list[str]) -> l
                 "report it, with `lastclock log`",
             )
         )
-    return [*found, *_files(status), *_options(status, settings)]
+    return [*found, *_sources(status), *_files(status), *_options(status, settings)]

@@ -1,6 +1,6 @@
 """A clock's status, in the units that scripts expect."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from clockd.civil import parse_hms_us
@@ -34,10 +34,18 @@ class Status:
     mount: dict[str, Any] | None
     gps: dict[str, Any] | None
     ntp: dict[str, Any] | None
+    sources: dict[str, dict[str, Any]] = field(default_factory=dict)
+    dispute: dict[str, Any] | None = None
+    failed: dict[str, str] = field(default_factory=dict)
 
 
 def _scaled(value: int | None, divisor: float) -> float | None:
     return None if value is None else value / divisor
+
+
+def _source(standing: str, reason: str, fast_us: int, within_us: int, age_s: int) -> dict[str, Any]:
+    numbers = {"fast_ms": fast_us / 1e3, "within_ms": within_us / 1e3, "age_s": age_s}
+    return {"standing": standing, "reason": reason} | numbers
 
 
 def from_reply(reply: dict[str, Any]) -> Status:
@@ -46,6 +54,7 @@ def from_reply(reply: dict[str, Any]) -> Status:
     if gps:
         latitude, longitude = gps.pop("position_ndeg") or (None, None)
         gps |= {"latitude_deg": _scaled(latitude, 1e9), "longitude_deg": _scaled(longitude, 1e9)}
+    dispute = reply.get("dispute")
     same = ("state", "valid", "utc", "dut1_source", "dut1_ends", "source", "sync_age_s")
     same_too = ("rate_doubted", "edge", "display", "page", "feed", "files")
     return Status(
@@ -59,5 +68,8 @@ def from_reply(reply: dict[str, Any]) -> Status:
         mount=reply.get("mount"),
         gps=gps,
         ntp=reply.get("ntp"),
+        sources={name: _source(*row[:5]) for name, row in reply.get("sources", {}).items()},
+        dispute=dispute and {"source": dispute[0], "fast_ms": dispute[1] / 1e3},
+        failed=reply.get("failed", {}),
         **{key: reply[key] for key in same + same_too},
     )

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from clockd.astro.sidereal import DAY_US
 from clockd.civil import parse_iso
-from lastclock.device import hostclock
+from lastclock.device import doctor, hostclock, status
 from lastclock.device.console import Console
 from lastclock.errors import DeviceError, LinkError
 from lastclock.inputs import instants
@@ -67,8 +67,10 @@ def _measure(console: Console) -> _Reading:
     return _Reading(ticks, utc_us, abs(within_us), fast_ms)
 
 
-def sync(console: Console, host_error_s: float | None) -> SyncResult:
-    host = hostclock.inspect()
+def sync(
+    console: Console, host_error_s: float | None, host: hostclock.HostClock | None = None
+) -> SyncResult:
+    host = host or hostclock.inspect()
     warnings = []
     source = "host"
     if host_error_s is None:
@@ -76,8 +78,8 @@ def sync(console: Console, host_error_s: float | None) -> SyncResult:
         if host.synchronised is False:
             source = "host?"
             warnings.append(
-                "this computer's clock is not synchronised, and its error is not in the clock's "
-                "bound; turn on network time and sync again, or give --host-error"
+                "this computer's clock is not synchronised, so the bound of 2 s is a guess; "
+                "turn on network time and sync again, or give --host-error"
             )
     before = _measure(console)
     instant = instants.iso(*divmod(before.utc_us, DAY_US))
@@ -94,4 +96,5 @@ def sync(console: Console, host_error_s: float | None) -> SyncResult:
             "the clock was further off than its RTC can explain, so its rate was not changed; "
             "check this computer's clock, and see `lastclock drift`"
         )
+    warnings += doctor.aftermath(status.from_reply(console.request("status")))
     return SyncResult(before.fast_ms, after.fast_ms, uncertainty_ms, host.synchronised, warnings)
