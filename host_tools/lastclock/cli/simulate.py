@@ -1,5 +1,6 @@
 """The command that runs a simulated clock."""
 
+import json
 import signal
 import tempfile
 import time
@@ -13,7 +14,7 @@ from clockd.settings.kinds import Choice
 from clockd.settings.rules import RULES
 from lastclock.cli.common import PATH
 from lastclock.device.clock import Clock
-from lastclock.errors import DeviceError
+from lastclock.errors import DeviceError, InputError
 from lastclock.inputs import values
 from lastclock.install import boards
 from lastclock.sim.realtime import Simulator
@@ -42,9 +43,20 @@ def _prepare(simulator: Simulator, changes: dict[str, str], iers: bool, headless
     )
 
 
+def _play(path: Path) -> None:
+    from lastclock.sim import player, scenario
+
+    def warn(text: str) -> None:
+        click.echo(f"Warning: {path}, {text}", err=True)
+
+    for look in player.play(scenario.load(path), warn):
+        click.echo(json.dumps(look))
+
+
 @click.command()
 @click.option("--dir", "directory", type=PATH, help="Keeps the flash and RTC, and has the ports.")
-@click.option("--headless", is_flag=True, help="Draw nothing; print `ready` once it is.")
+@click.option("--headless", is_flag=True, help="Draw nothing; print `ready`, then the ports.")
+@click.option("--scenario", type=PATH, help="Play this file in virtual time, and print each look.")
 @click.option("--longitude", help="Set this site, and the time.")
 @click.option("--latitude")
 @click.option("--iers", is_flag=True, help="Load UT1-UTC too.")
@@ -57,6 +69,7 @@ def _prepare(simulator: Simulator, changes: dict[str, str], iers: bool, headless
 def sim(
     directory: Path | None,
     headless: bool,
+    scenario: Path | None,
     longitude: str | None,
     latitude: str | None,
     iers: bool,
@@ -64,6 +77,11 @@ def sim(
     panel: str | None,
 ) -> None:
     """Run the firmware on a simulated board."""
+    if scenario:
+        if directory or longitude or latitude or iers or panel or board != "pico-w":
+            raise InputError("--scenario takes no other option; its file describes the world")
+        _play(scenario)
+        return
     given = {"longitude": longitude, "latitude": latitude, "panel": panel}
     changes = values.normalise({name: text for name, text in given.items() if text is not None})
     for stop in ("SIGTERM", "SIGHUP"):
@@ -80,7 +98,7 @@ def sim(
             click.echo("Starting the firmware and setting its time...", err=True)
         site = _prepare(simulator, changes, iers, headless)
         if headless:
-            click.echo("ready")
+            click.echo(f"ready\nconsole {simulator.console}\nfeed {simulator.feed}")
             while simulator.running():
                 time.sleep(0.2)
         else:

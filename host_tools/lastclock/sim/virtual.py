@@ -1,10 +1,8 @@
 """A simulated clock in virtual time, for tests and benchmarks. Time passes only in `run`."""
 
-import heapq
 import json
 import random
 from collections.abc import Callable, Mapping
-from itertools import count
 from pathlib import Path
 from typing import Any, Literal, Self, Unpack
 
@@ -12,6 +10,7 @@ from lastclock.device.screen import Screen
 from lastclock.errors import LastclockError
 from lastclock.install.boards import Board
 from lastclock.sim import conditions
+from lastclock.sim.agenda import Agenda
 from lastclock.sim.facts import Facts, PanelFacts, RtcFacts
 from lastclock.sim.process import start_world, stop_world
 
@@ -24,8 +23,7 @@ class VirtualSimulator:
         self.now_us = start_us
         self.console = bytearray()
         self.feed: list[tuple[int, bytes]] = []  # each write, with when its first byte left
-        self._agenda: list[tuple[int, int, Callable[[], object]]] = []
-        self._numbers = count()
+        self._agenda = Agenda()
 
     def _ask(self, *request: object) -> Any:
         assert self._process.stdin and self._process.stdout
@@ -43,19 +41,17 @@ class VirtualSimulator:
 
     def schedule(self, at_us: int, action: Callable[[], object]) -> None:
         """It happens on time, whatever else is making time pass."""
-        heapq.heappush(self._agenda, (at_us, next(self._numbers), action))
+        self._agenda.add(at_us, action)
 
     def run(self, seconds: float, wake_on: str = "") -> None:
         """With "console" or "feed", stop early when that port has output."""
         until_us = self.now_us + round(seconds * 1e6)
-        agenda = self._agenda
         while True:
-            reply = self._ask("run", min(until_us, agenda[0][0]) if agenda else until_us, wake_on)
+            reply = self._ask("run", self._agenda.next_us(until_us), wake_on)
             self.now_us = reply["now_us"]
             self.console += bytes.fromhex(reply["console"])
             self.feed += [(at_us, bytes.fromhex(data)) for at_us, data in reply["feed"]]
-            while agenda and agenda[0][0] <= self.now_us:
-                heapq.heappop(agenda)[2]()
+            self._agenda.act(self.now_us)
             if self.now_us >= until_us or (wake_on and reply[wake_on]):
                 return
 

@@ -1,0 +1,169 @@
+"""Reads a scenario: JSON Lines, a header and then events. It is data; nothing in it is run."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, Literal, TypedDict, get_args, get_origin, get_type_hints
+
+from clockd.astro.sidereal import DAY_US
+from clockd.civil import DAYS
+from clockd.settings.rules import parse
+from lastclock.errors import InputError
+from lastclock.inputs import instants, values
+from lastclock.inputs.textfile import read_text
+from lastclock.install import boards
+from lastclock.sim.conditions import PARTS
+
+LIMIT_BYTES = 64_000_000
+LINE_LIMIT = 100_000
+
+
+class _Header(TypedDict, total=False):
+    start: str
+    board: str
+    panel: str
+    fast: bool
+
+
+class _Sync(TypedDict, total=False):
+    error_s: Annotated[float, -4e8, 4e8]
+    within_s: Annotated[float, 0, 800]
+    synchronised: bool
+
+
+_FORMS: dict[str, Any] = PARTS | {
+    "sync": _Sync,
+    "gps": str,
+    "pps": Literal[0, 1],
+    "power": bool,
+    "press": Annotated[float, 0, 60],
+    "trust": Literal["clock", "gps", "ntp", "host"],
+    "iers": Literal[True],
+    "look": Literal[True],
+    "set": dict,
+}
+_FAST = ("set", "sync", "rtc", "cpu", "power", "iers", "look")
+_NAMES = {bool: "true or false", str: "text", dict: "an object"}
+_HINTS = {form: get_type_hints(form, include_extras=True) for form in (*PARTS.values(), _Sync)}
+_HINTS[_Header] = get_type_hints(_Header)
+
+
+@dataclass(frozen=True)
+class Event:
+    line: int
+    at_us: int  # true time
+    kind: str
+    value: Any
+
+
+@dataclass(frozen=True)
+class Scenario:
+    start_us: int
+    board: boards.Board
+    panel: str
+    fast: bool
+    events: list[Event]
+
+
+def _check(name: str, value: object, form: Any) -> None:
+    if form in _HINTS:
+        _check(name, value, dict)
+        assert isinstance(value, dict)
+        for key, item in value.items():
+            if key not in _HINTS[form]:
+                raise ValueError(f"{name} has no {key[:30]!r}; it has {', '.join(_HINTS[form])}")
+            _check(key, item, _HINTS[form][key])
+    elif get_origin(form) is Annotated:
+        kind, lowest, highest = get_args(form)
+        if not (isinstance(value, int | float) and type(value) in (int, kind)) or not (
+            lowest <= value <= highest
+        ):
+            whole = "whole " * (kind is int)
+            raise ValueError(f"{name} is a {whole}number from {lowest:g} to {highest:g}")
+    elif get_origin(form) is Literal:
+        if not any(type(value) is type(one) and value == one for one in get_args(form)):
+            raise ValueError(f"{name} is {' or '.join(map(json.dumps, get_args(form)))}")
+    elif type(value) is not form:
+        raise ValueError(f"{name} is {_NAMES[form]}")
+
+
+def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(found := dict(pairs)) < len(pairs):
+        raise ValueError("a key is given twice")
+    return found
+
+
+def _object(line: str) -> dict[str, Any]:
+    if len(line) > LINE_LIMIT:
+        raise ValueError(f"it is longer than {LINE_LIMIT:,} characters")
+    try:
+        found = json.loads(line, object_pairs_hook=_no_repeats, parse_int=_short_int)
+    except json.JSONDecodeError as error:
+        raise ValueError(f"it is not JSON ({error.msg}, at column {error.colno})") from None
+    except RecursionError:
+        raise ValueError("it is nested too deeply") from None
+    _check("a line", found, dict)
+    return dict(found)
+
+
+def _short_int(text: str) -> int:
+    if len(text) > 30:
+        raise ValueError("a number has more than 30 digits")
+    return int(text)
+
+
+def _header(found: dict[str, Any]) -> Scenario:
+    _check("the header", found, _Header)
+    if "start" not in found:
+        raise ValueError('the header needs a "start"')
+    day, us = instants.parse_instant(found["start"])
+    name = found.get("board", "pico-w")
+    if name not in boards.names():  # never a path
+        raise ValueError(f"board is one of {', '.join(boards.names())}")
+    panel = parse("panel", found.get("panel", "ssd1306"))
+    return Scenario(day * DAY_US + us, boards.load(name), panel, found.get("fast", False), [])
+
+
+def _events(number: int, found: dict[str, Any], scenario: Scenario) -> Iterator[Event]:
+    at_s = found.pop("at", None)
+    latest_s = (DAYS * DAY_US - scenario.start_us) // 1_000_000
+    if type(at_s) not in (int, float) or not 0 <= at_s <= latest_s:
+        raise ValueError('an event needs "at": the seconds since the start, ending before 2100')
+    at_us = scenario.start_us + round(at_s * 1e6)
+    if scenario.events and at_us < scenario.events[-1].at_us:
+        raise ValueError(f"it is earlier than line {scenario.events[-1].line}")
+    if not found:
+        raise ValueError("it has no event")
+    for kind, value in found.items():
+        if kind not in _FORMS:
+            raise ValueError(f"no event is called {kind[:30]!r}; there are {', '.join(_FORMS)}")
+        if scenario.fast and kind not in _FAST:
+            raise ValueError(f"a fast scenario has no {kind}; it has {', '.join(_FAST)}")
+        _check(kind, value, _FORMS[kind])
+        if kind == "set":
+            if not value or not all(isinstance(one, str | int | float) for one in value.values()):
+                raise ValueError("set takes settings, each as text or a number")
+            value = values.normalise(value)
+        elif kind == "gps":
+            if max(value, default="") > "\xff":
+                raise ValueError("gps takes Latin-1 characters only")
+            value = value.encode("latin-1")
+        yield Event(number, at_us, kind, value)
+
+
+def load(path: Path) -> Scenario:
+    scenario = None
+    for number, line in enumerate(read_text(path, LIMIT_BYTES).split("\n"), 1):
+        try:
+            if not line or line.isspace():
+                continue
+            if scenario is None:
+                scenario = _header(_object(line))
+            else:
+                scenario.events.extend(_events(number, _object(line), scenario))
+        except ValueError as error:
+            raise InputError(f"{path}, line {number}: {error}") from None
+    if scenario is None:
+        raise InputError(f"{path}, line 1: it is empty; a scenario starts with a header")
+    return scenario
