@@ -26,6 +26,7 @@ class Task:
 
     def run(self) -> bool:
         """Take one step. True if there was work."""
+        announced = self.need_us > BRIEF_US
         need_us = next(self._steps)
         self.need_us = STEP_US if need_us is None else need_us or BRIEF_US
-        return need_us != IDLE
+        return announced or need_us != IDLE
