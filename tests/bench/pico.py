@@ -63,11 +63,6 @@ def _dut1_us(at_us):
     return round(iers.load().dut1_s(*divmod(at_us, truth.DAY_US)) * 1e6)
 
 
-def _digit_starts(pico):
-    times = [at_us for at_us, page in pico.transfers if 1 <= page <= 5]
-    return np.array([b for a, b in zip([0, *times], times, strict=False) if b - a > 300_000])
-
-
 def _busy_console(pico, seconds, each_step=lambda: None):
     end_us = pico.now_us + seconds * 1e6
     pico.console += b"\n"
@@ -117,7 +112,7 @@ def latencies_ms(image, seconds=9):
     pico.transfers.clear()
     pico.feed.clear()
     _busy_console(pico, seconds)
-    phase_s = truth.last_s(_digit_starts(pico) + dut1_us, longitude)
+    phase_s = truth.last_s(np.array(pico.digit_starts_us()) + dut1_us, longitude)
     times = [at_us for at_us, _ in pico.feed]
     bursts = np.array([b for a, b in zip([0, *times], times, strict=False) if b - a > 300_000])
     return ((phase_s + 0.5) % 1 - 0.5) * 1e3, ((bursts + 500_000) % 10**6 - 500_000) / 1e3
@@ -134,12 +129,12 @@ def lx200_delays_ms(image, seconds=5):
         nonlocal asked_us, next_us
         if asked_us and pico.feed:
             delays.append((pico.feed[0][0] - asked_us) / 1e3)
-            # The reply and the next poll take 13.6 ms on the wire at 9600 baud.
-            asked_us, next_us = None, pico.feed[0][0] + 13_600 + chance.randrange(30_000)
+            # The reply takes 9.4 ms on the wire at 9600 baud.
+            asked_us, next_us = None, pico.feed[0][0] + 9400 + chance.randrange(30_000)
         elif not asked_us and pico.now_us >= next_us:
             pico.feed.clear()
             pico.send("feed", b":GS#")
-            asked_us = pico.now_us
+            asked_us = pico.now_us + 4167  # when its last byte has arrived
 
     _busy_console(pico, seconds, poll)
     return np.array(delays)

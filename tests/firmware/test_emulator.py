@@ -3,6 +3,7 @@
 import hashlib
 import os
 
+import numpy as np
 import pytest
 
 from lastclock.device.clock import Clock
@@ -12,6 +13,7 @@ from support import emulator, truth
 from support.rig import built
 
 IMAGE = os.environ.get(emulator.IMAGE_VARIABLE)
+W_IMAGE = os.environ.get(emulator.W_IMAGE_VARIABLE)
 pytestmark = [
     pytest.mark.emulator,
     pytest.mark.skipif(not IMAGE, reason=f"set {emulator.IMAGE_VARIABLE} to a stock Pico UF2"),
@@ -67,3 +69,31 @@ def test_the_lent_prompt_the_upload_helpers_and_the_watchdog(tmp_path):
     pico.run(8)
     assert pico.restarts == 1
     assert Clock(VirtualTransport(pico)).status().valid
+
+
+def test_every_digit_is_on_time_with_a_gps_talking_at_wire_speed(tmp_path):
+    pico = emulator.already_set(IMAGE, tmp_path, gps="on", feed="nmea", dut1=0, longitude=0)
+    pico.attach_gps()
+    pico.run(4.5)
+    pico.transfers.clear()
+    pico.run(14)
+    starts_us = np.array(pico.digit_starts_us()[1:])
+    assert len(starts_us) >= 13
+    assert abs((truth.last_s(starts_us) + 0.5) % 1 - 0.5).max() < 0.002
+    assert Clock(VirtualTransport(pico)).status().gps["state"] == "pps"
+
+
+@pytest.mark.skipif(not W_IMAGE, reason=f"set {emulator.W_IMAGE_VARIABLE} to a stock Pico W UF2")
+def test_a_pico_w_sets_itself_by_ntp_through_its_real_network_stack(rig):
+    rig.clock.set(longitude=rig.longitude, dut1=0, ntp="time.test", wifi_ssid="dome")
+    files = built("pico-w") | {"settings.json": (rig.flash / "settings.json").read_bytes()}
+    pico = emulator.EmulatedPico(W_IMAGE, files, rig.now_us, "pico-w")
+    pico.run(14)
+    clock = Clock(VirtualTransport(pico))
+    status = clock.status()
+    assert (status.valid, status.source, status.ntp) == (True, "ntp", {"state": "ok"})
+    assert {67, 53, 123} <= set(pico.network.asked)
+    pico.transfers.clear()
+    pico.run(2.5)
+    late_s = (rig.true_last_s(pico.digit_starts_us()[-1]) + 0.5) % 1 - 0.5
+    assert abs(late_s) * 1e3 < status.error_bound_ms < 30

@@ -1,6 +1,6 @@
 """The bundle on an emulated Pico, with the simulator's chip models on its I2C bus."""
 
-import sys
+from functools import partial
 from pathlib import Path
 
 from littlefs import LittleFS
@@ -13,16 +13,16 @@ from rp2040py.utils.logging import ConsoleLogger, LogLevel
 
 from lastclock.device.screen import Screen
 from lastclock.install import boards
-from lastclock.sim.process import WORLD
+from lastclock.sim.world.broadcast import Broadcast
+from lastclock.sim.world.ds3231 import Ds3231
+from lastclock.sim.world.panel import Panel
 from support import rig
-
-sys.path.append(str(WORLD))
-from ds3231 import Ds3231
-from panel import Panel
+from support.emulated_network import Network
 
 IMAGE_VARIABLE = "LASTCLOCK_PICO_UF2"
+W_IMAGE_VARIABLE = "LASTCLOCK_PICO_W_UF2"
 PINS = boards.load("pico").pins
-_FS_START, _FS_BLOCKS = 0xA0000, 352
+_FILESYSTEMS = {"pico": (0xA0000, 352), "pico-w": (0x12C000, 212)}  # start, and blocks
 _BYTE_NS = 22_500
 
 
@@ -37,7 +37,7 @@ def _mend_uart(mcu, uart):
 class EmulatedPico:
     """Offers what VirtualSimulator does, so that VirtualTransport can drive it."""
 
-    def __init__(self, image, files, start_us):
+    def __init__(self, image, files, start_us, board="pico"):
         self._start_us = start_us
         self._simulator = Simulator()
         mcu = self.mcu = self._simulator.rp2040
@@ -45,7 +45,7 @@ class EmulatedPico:
         mcu.logger = ConsoleLogger(LogLevel.ERROR)
         mcu.load_bootrom(BOOTROM_B1)
         load_uf2(Path(image), mcu)
-        self._install(files)
+        self._install(files, *_FILESYSTEMS[board])
         self.console = bytearray()
         self.feed = []  # (when, one byte)
         self.transfers = []  # (when the transfer began, page) for display data
@@ -71,20 +71,22 @@ class EmulatedPico:
         self._stop = self._clock.create_alarm(self._simulator.stop)
         self._wire_i2c(mcu.i2c[0])
         self._pull_up()
+        self._quiet_us = {"feed": 0, "gps": 0}
+        self.network = Network(self) if board == "pico-w" else None
         mcu.core.pc = 0x10000000
 
     @property
     def now_us(self):
         return self._start_us + int(self._clock.nanos) // 1000
 
-    def _install(self, files):
-        fs = LittleFS(block_size=4096, block_count=_FS_BLOCKS, prog_size=256, disk_version=0x20000)
+    def _install(self, files, start, blocks):
+        fs = LittleFS(block_size=4096, block_count=blocks, prog_size=256, disk_version=0x20000)
         for name, data in files.items():
             if "/" in name:
                 fs.makedirs(name.rpartition("/")[0], exist_ok=True)
             with fs.open(name, "wb") as file:
                 file.write(data)
-        self.mcu.flash[_FS_START : _FS_START + 4096 * _FS_BLOCKS] = bytes(fs.context.buffer)
+        self.mcu.flash[start : start + 4096 * blocks] = bytes(fs.context.buffer)
 
     def _pull_up(self):
         for name in ("sda", "scl", "sqw", "button"):
@@ -158,8 +160,35 @@ class EmulatedPico:
             self._inbox += data
             self._deliver()
             return
-        for byte in data:
-            self.mcu.uart[1].feed_byte(byte)
+        uart = self.mcu.uart[port == "feed"]
+        start_us = max(self.now_us, self._quiet_us[port])
+        for count, byte in enumerate(data, 1):  # one at a time, at 9600 baud
+            self._quiet_us[port] = start_us + count * 10**7 // 9600
+            self.schedule(self._quiet_us[port], partial(uart.feed_byte, byte))
+
+    def schedule(self, at_us, action):
+        self._clock.create_alarm(action).schedule(max(0, at_us - self.now_us) * 1000)
+
+    def attach_gps(self):
+        """A u-blox that sends about 490 bytes a second."""
+        broadcast = Broadcast()
+        broadcast.ublox, broadcast.gsv_first = True, 6
+        self.mcu.uart[0].on_byte = lambda byte: setattr(broadcast, "asked", True)
+        pin = self.mcu.gpio[PINS["pps"]]
+
+        def second(at_us):
+            for us, level in broadcast.edges():
+                self.schedule(at_us + us, partial(pin.set_input_value, bool(level)))
+            for us, data in broadcast.bursts(at_us // 10**6, False):
+                self.schedule(at_us + us, partial(self.send, "gps", data))
+            self.schedule(at_us + 900_000, partial(second, at_us + 10**6))
+
+        second((self.now_us // 10**6 + 1) * 10**6)
+
+    def digit_starts_us(self):
+        """When each change of the large digits began to be sent."""
+        times = [at_us for at_us, page in self.transfers if 1 <= page <= 5]
+        return [b for a, b in zip([0, *times], times, strict=False) if b - a > 300_000]
 
     def run(self, seconds, wake_on=""):
         simulator = self._simulator
@@ -187,13 +216,13 @@ class EmulatedPico:
         return output
 
 
-def already_set(image, scratch, start=rig.START, **settings):
+def already_set(image, scratch, start=rig.START, board="pico", **settings):
     """A Pico about to power up with the flash and the RTC of a clock that has been set."""
-    with rig.Rig(scratch, start, board="pico") as donor:
+    with rig.Rig(scratch, start, board=board) as donor:
         donor.ready(**settings).clock.load_iers()
         registers, phase_ns = donor.rtc().registers, donor.rtc().phase_ns
     stored = {path.name: path.read_bytes() for path in scratch.glob("*.json")}
-    pico = EmulatedPico(image, rig.built("pico") | stored, donor.now_us)
+    pico = EmulatedPico(image, rig.built(board) | stored, donor.now_us, board)
     pico.rtc.registers[:], pico.rtc.phase_ns = bytes(registers), phase_ns
     pico.rtc.on_change()
     return pico
