@@ -6,6 +6,7 @@ from click.testing import CliRunner
 from hypothesis import HealthCheck, settings
 from serial.tools import list_ports
 
+import lastclock.cli.feeds  # noqa: F401 - before any test replaces the transport that it imports
 from lastclock.cli import main
 from support.live import LiveSimulator
 from support.rig import Rig

@@ -13,7 +13,6 @@ class Facts:
     feed_baud: int
     ntp_requests: int
     open_sockets: int
-    modules: list[str]  # the firmware's, that are loaded
 
 
 @dataclass(frozen=True)

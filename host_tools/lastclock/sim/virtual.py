@@ -153,6 +153,10 @@ class VirtualSimulator:
     def facts(self) -> Facts:
         return Facts(**self._ask("facts"))
 
+    def modules(self) -> list[str]:
+        """The firmware's, that are loaded."""
+        return list(self._ask("modules"))
+
     def rtc(self) -> RtcFacts:
         return RtcFacts(**self._ask("rtc_facts"))
 

@@ -181,9 +181,9 @@ def test_a_reading_allocates_nothing_with_31_bit_integers():
     code = """
 import micropython
 from clockd.astro.line import Line
-from clockd.timebase.clock import Clock
+from clockd.timebase.running import RunningClock
 def check():
-    clock = Clock()
+    clock = RunningClock(0)
     line = Line(86_399_999_999_000, 3_609_899_999_000)
     clock.step(3_100_000_000_000_000, 0)
     half, locked = 1 << 29, False

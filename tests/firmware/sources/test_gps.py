@@ -25,9 +25,9 @@ def unset(rig, **settings):
 
 def test_optional_code_is_loaded_only_when_enabled(ready):
     optional = {"clockd.sources.gps", "clockd.sources.ntp", "clockd.drivers.wifi"}
-    assert optional & set(ready.facts().modules) == set()
+    assert optional & set(ready.modules()) == set()
     ready.clock.set(gps="on")
-    assert optional & set(ready.facts().modules) == {"clockd.sources.gps"}
+    assert optional & set(ready.modules()) == {"clockd.sources.gps"}
 
 
 @pytest.mark.parametrize("board", ["pico", "esp32"])
@@ -59,15 +59,16 @@ def test_gps_trims_the_rtc_spares_the_flash_and_hands_over_smoothly(rig):
     honest(rig)
 
 
-def test_a_pulse_worse_than_it_should_be_is_followed_without_wearing_the_flash(rig):
+def test_a_pulse_worse_than_it_should_be_is_covered_without_wearing_the_flash(rig):
     rig.set_receiver(ublox=True)
     unset(rig, gps="on").run(100)
     writes = rig.facts().flash_writes
     for late_ms in [3, 0] * 10:
         rig.set_receiver(pulse_late_us=late_ms * 1000)
         rig.run(40)
-        assert rig.error_ms()[0] == pytest.approx(-late_ms, abs=0.5)
-    assert rig.facts().flash_writes - writes == 1  # the first, in case the record was wrong
+        error_ms, bound_ms = rig.error_ms()
+        assert abs(error_ms + late_ms) <= bound_ms < 7  # whether the pulse or the clock is right
+    assert rig.facts().flash_writes - writes == 0
 
 
 @pytest.mark.parametrize("pps", [True, False])

@@ -112,6 +112,9 @@ class Calls:
             "upside_down": panel.mirrored and panel.upended,
         }
 
+    def modules(self) -> list[str]:
+        return [name for name in sys.modules if name.startswith("clockd.")]
+
     def facts(self) -> "dict[str, Any]":
         world = self._world
         return {
@@ -123,7 +126,6 @@ class Calls:
             "feed_baud": world.feed.baud,
             "ntp_requests": world.network.requests,
             "open_sockets": world.network.open_sockets,
-            "modules": [name for name in sys.modules if name.startswith("clockd.")],
         }
 
     def rtc_facts(self) -> "dict[str, Any]":

@@ -53,6 +53,12 @@ class Control:
             raise SystemExit  # whoever started the world has gone
 
     def _on_attend(self) -> None:
+        try:
+            self._serve()
+        except MemoryError:  # the firmware would take it for its own, and nobody would answer
+            raise SystemExit("the world ran out of memory")
+
+    def _serve(self) -> None:
         timeline = self.world.timeline
         if timeline.real:
             self._attend.set(max(timeline.now_us, timeline.wall_us()) + 50_000)
