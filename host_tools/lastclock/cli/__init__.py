@@ -15,7 +15,8 @@ _MODULES = {
     "install": "setup flash bundle",
     "compute": "lst ut",
     "configure": "set sync trust iers config site-from-gps",
-    "check": "status verify doctor log drift screenshot",
+    "check": "status doctor log drift screenshot",
+    "verify": "verify",
     "feeds": "mount monitor bridge",
     "simulate": "sim",
 }

@@ -6,7 +6,7 @@ from typing import Any
 
 import click
 
-from lastclock.cli.check import status_words, verification_words
+from lastclock.cli.check import status_words
 from lastclock.cli.common import (
     PATH,
     confirm,
@@ -18,6 +18,7 @@ from lastclock.cli.common import (
     report,
 )
 from lastclock.cli.configure import settings_words, sync_words, table_words
+from lastclock.cli.verify import verification_words
 from lastclock.errors import InputError
 from lastclock.inputs import values
 from lastclock.install import boards

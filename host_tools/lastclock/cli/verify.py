@@ -1,0 +1,42 @@
+"""The command that checks the astronomy."""
+
+from pathlib import Path
+
+import click
+
+from lastclock.cli.common import PATH, json_option, open_clock, progress_bar, report
+from lastclock.sky import almanac
+
+
+def verification_words(result: almanac.Verification) -> str:
+    lines = [
+        f"{'FAILED' if result.failed else 'Passed'}: {result.checked} values checked, "
+        f"{result.failed} beyond 0.15 ms. The largest difference is {result.max_error_ms:.3f} ms."
+    ]
+    if result.errata:
+        lines.append(
+            f"{result.errata} cells are known misreads of the scan, compared with ERFA instead."
+        )
+    lines += [
+        f"  line {c.line}: {c.date} {c.column} {c.table} differs by {c.error_ms:+.3f} ms"
+        for c in result.failures[:20]
+    ]
+    if result.failed > 20:
+        lines.append(f"  and {result.failed - 20} more; --json lists them all")
+    return "\n".join(lines)
+
+
+@click.command()
+@click.option("--port", help="Have the clock on this port do the computing.")
+@click.option("--table", type=PATH, help="Your own CSV, instead of the 2016 table.")
+@json_option
+def verify(port: str | None, table: Path | None, as_json: bool) -> None:
+    """Check the astronomy against the Astronomical Almanac."""
+    if port:
+        with open_clock(port) as clock, progress_bar("Checking") as progress:
+            result = clock.verify(table, progress)
+    else:
+        result = almanac.verify(table)
+    ignored = [f"the column {name!r} was not checked" for name in result.ignored_columns]
+    report(as_json, result, verification_words(result), ignored)
+    raise SystemExit(1 if result.failed else 0)
