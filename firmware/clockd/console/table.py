@@ -32,6 +32,7 @@ _FORMS = (
     ("ut", "almanac", 2, "longitude kind"),
     ("mount", "mount", 1, "force"),
     ("screen", "display", 0, ""),
+    ("light", "display", 0, "seconds"),
     ("repl", "board", 0, "seconds"),
     ("reboot", "board", 0, ""),
 )

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 _SHIFT_S = const(300)
 _AWAKE_S = const(30)
+_CLEAR_LEVEL = const(128)  # easily seen in a lit room
 _REDRAW_US = const(120_000)  # a whole frame, and the next digits after it
 
 
@@ -46,7 +47,7 @@ class Face:
         self._packets: list[bytearray] = []
         self._released = False
         self._turned = self._stale = True
-        self._level = self._awake_s = self._revision = 0
+        self._level = self._awake_s = self._lit_s = self._revision = 0
 
     def configure(self) -> None:
         values = self._time.values
@@ -75,6 +76,10 @@ class Face:
             self.page = pages.ORDER[(pages.ORDER.index(self.page) + 1) % 4]
         self._awake_s = _AWAKE_S
         self._restyle()
+
+    def light(self, seconds: int) -> None:
+        """Be clearly lit for this long, then fall back. Zero ends it."""
+        self._lit_s = seconds
 
     def tick(self, kind: str) -> None:
         if kind == self._clocked:
@@ -153,6 +158,7 @@ class Face:
                 written_s = time.second
                 seconds += 1
                 self._awake_s = max(0, self._awake_s - 1)
+                self._lit_s = max(0, self._lit_s - 1)
                 if seconds % 5 and self._clocked and self.page == "last":
                     if canvas.tall:  # the other lines change slowly, and making them allocates
                         canvas.line(6, pages.utc_line(time))
@@ -188,7 +194,7 @@ class Face:
 
     def _light(self, oled: Oled) -> None:
         if self.oled is oled:
-            level = self._level or min(1, self._awake_s)
+            level = max(self._level, min(1, self._awake_s), _CLEAR_LEVEL if self._lit_s else 0)
             oled.light(level, self._time.values["deep_dim"] == "on")
 
     def _lay_out(self, canvas: Canvas, shift: int) -> None:

@@ -81,6 +81,30 @@ def test_it_never_flashes_bright_at_night(ready):
     assert [ready.panel().brightest, ready.panel().ever_showed_noise] == [1, False]
 
 
+@pytest.mark.parametrize(
+    ("brightness", "lit", "after"), [("auto", 128, 1), (0, 128, 0), (200,) * 3]
+)
+def test_it_lights_clearly_when_asked_and_falls_back(rig, brightness, lit, after):
+    rig.clock.set(brightness=brightness)
+    rig.request("light seconds=10")
+    rig.run(2)
+    assert level(rig) == lit
+    rig.run(10)
+    assert level(rig) == after
+    rig.request("light seconds=600")
+    rig.run(2)
+    rig.request("light seconds=0")
+    rig.run(1.5)
+    assert level(rig) == after
+
+
+@pytest.mark.parametrize("seconds", [b"601", b"-1", b"1.5", b"", b"soon"])
+def test_a_light_of_no_sensible_length_is_refused(rig, seconds):
+    rig.run(1)
+    assert rig.type(b"light seconds=%s\n" % seconds, 2).startswith("err input seconds is")
+    assert rig.panel().brightest == 1
+
+
 def test_dark_until_pressed(ready):
     ready.clock.set(brightness="dark")
     ready.power_cycle()
