@@ -3,6 +3,10 @@
 import io
 import sys
 
+from rooted import Rooted
+from runtime import Module
+from timeline import NEVER_US
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from board import Board
@@ -21,8 +25,9 @@ def serve(board: "Board") -> None:
             board.idle(board.timeline.glance() + 10_000)
         return console.inbox.take(1)[0]
 
-    def show(*items: object) -> None:
-        console.write(" ".join(str(item) for item in items).encode() + b"\r\n")
+    def show(*items: object, sep: str = " ", end: str = "\n") -> None:
+        text = sep.join(str(item) for item in items) + end
+        console.write(text.replace("\n", "\r\n").encode())
 
     def run(code: bytearray) -> None:
         trace = io.StringIO()
@@ -42,7 +47,10 @@ def serve(board: "Board") -> None:
         console.write(b"\x04")
         return code
 
-    names: dict[str, object] = {"print": show}
+    files = Rooted(sys.modules["os"])
+    sys.modules["os"] = Module(sys.modules["os"], **files.functions())  # type: ignore[assignment]
+    fresh: dict[str, object] = {"print": show, "open": files.open}
+    names = dict(fresh)
     raw = False
     line = bytearray()
     console.write(b"\r\n>>> ")
@@ -53,6 +61,11 @@ def serve(board: "Board") -> None:
         elif byte in (1, 2):
             raw = byte == 1
             console.write(_RAW if raw else b"\r\nMicroPython; simulated board\r\n>>> ")
+        elif byte == 4 and raw and not line:
+            # A soft reset stops the timer that feeds the watchdog, and runs no main.py.
+            board.timer.set(NEVER_US)
+            names = dict(fresh)
+            console.write(b"OK\r\nMPY: soft reboot\r\n" + _RAW)
         elif byte == 4 and raw:
             console.write(b"OK")
             run(line)
