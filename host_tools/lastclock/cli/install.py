@@ -19,6 +19,7 @@ from lastclock.cli.common import (
 )
 from lastclock.cli.configure import settings_words, sync_words, table_words
 from lastclock.cli.verify import verification_words
+from lastclock.device.sync import parse_host_error
 from lastclock.errors import InputError
 from lastclock.inputs import values
 from lastclock.install import boards
@@ -123,15 +124,23 @@ def _ask(name: str, question: str, default: str | None) -> dict[str, str]:
     "--longitude", help="As in -80.3822 or '80 22 56 W'. Asked for if the clock has none."
 )
 @click.option("--latitude", help="For dimming at dusk, and for mounts.")
+@click.option("--host-error", help="How wrong this computer's clock may be, as in 20ms.")
 @_image
 @_drive
 @_reinstall
 @_yes
 @json_option
-def setup(longitude: str | None, latitude: str | None, as_json: bool, **options: Any) -> None:
+def setup(
+    longitude: str | None,
+    latitude: str | None,
+    host_error: str | None,
+    as_json: bool,
+    **options: Any,
+) -> None:
     """From a blank board to a correct clock: flash, set, sync, iers and verify."""
     given = {"longitude": longitude, "latitude": latitude}
     site = values.normalise({name: text for name, text in given.items() if text is not None})
+    host_error_s = parse_host_error(host_error)  # refused now, before anything is written
     result: dict[str, Any] = {}
 
     def step(name: str, outcome: object, words: str, warnings: list[str] | None = None) -> None:
@@ -152,7 +161,7 @@ def setup(longitude: str | None, latitude: str | None, as_json: bool, **options:
             if site["latitude"] == "none":
                 site |= _ask("latitude", "Latitude, as in 38.43N", "none")
         step("site", clock.set(**site), settings_words(site))
-        synced = clock.sync()
+        synced = clock.sync(host_error_s)
         step("sync", synced, sync_words(synced), synced.warnings)
         table = clock.load_iers()
         step("iers", table, table_words(table), table.warnings)

@@ -6,7 +6,7 @@ from clockd.astro.sidereal import DAY_US
 from clockd.civil import parse_iso
 from lastclock.device import doctor, hostclock, status
 from lastclock.device.console import Console
-from lastclock.errors import DeviceError, LinkError
+from lastclock.errors import DeviceError, InputError, LinkError
 from lastclock.inputs import instants
 
 _TICKS = 1 << 30
@@ -32,6 +32,14 @@ class _Reading:
     utc_us: int  # this computer's time when the clock's counter read `ticks`
     within_us: int
     fast_ms: float | None
+
+
+def parse_host_error(given: str | float | None) -> float | None:
+    """In seconds."""
+    error_s = None if given is None else float(instants.parse_seconds(given, "host error"))
+    if error_s is not None and not 0 <= error_s <= 800:
+        raise InputError("the host error is from 0 to 800 s")
+    return error_s
 
 
 def _measure(console: Console) -> _Reading:

@@ -188,11 +188,14 @@ def test_setup_from_a_boot_drive_to_a_correct_clock(cli, tmp_path):
             live.console,
         ]
         args += ["--longitude", "80 22 55.79 W", "--json"]
+        assert "host error" in cli(*args, "--yes", "--host-error", "-1", status=2).stderr
+        args += ["--host-error", "300ms"]
         assert "erasing" in cli(*args, status=2).stderr
         assert len(tree(drive)) == 1
         result = cli(*args, "--yes").json
     assert (drive / "micropython.uf2").read_bytes() == uf2(RP2040, RP2040)
     assert (result["flash"]["runtime_installed"], result["verify"]["failed"]) == (True, 0)
+    assert 300 <= result["status"]["error_bound_ms"] < 400
     assert (result["status"]["valid"], result["status"]["dut1_source"]) == (True, "table")
 
 
@@ -255,20 +258,21 @@ def test_a_blank_esp32_is_erased_only_on_a_yes(cli, tmp_path, monkeypatch):
     assert commands[0][-4:-1] == ["write-flash", "--erase-all", "0x1000"]
 
 
-def test_the_real_mpremote_command_can_use_the_lent_prompt(live):
+def test_the_real_mpremote_command_can_use_the_lent_prompt(live, tmp_path):
     with Clock.open(live.console) as clock:
         clock._console.request("repl")
-    command = [
-        sys.executable,
-        "-m",
-        "mpremote",
-        "connect",
-        str(live.console),
-        "resume",
-        "exec",
-        "import os; print(os.listdir())",
-    ]
-    assert b"settings.json" in until(lambda: subprocess.run(command, capture_output=True).stdout)
+
+    def mpremote(*args):
+        command = [sys.executable, "-m", "mpremote", "connect", live.console, *args]
+        return subprocess.run(command, capture_output=True, text=True, cwd=tmp_path).stdout
+
+    until(lambda: "settings.json" in mpremote("resume", "ls"))
+    (tmp_path / "note").write_text("one\ntwo\n")
+    said = mpremote("resume", "cp", "note", ":/note", "+", "cat", ":note", "+", "ls", ":/..")
+    assert "one\ntwo\n" in said and "settings.json" in said  # its root is the flash
+    assert (live.directory / "flash/note").read_text() == "one\ntwo\n"
+    assert "main.py" in mpremote("rm", ":note", "+", "ls")  # after a soft reset
+    assert not (live.directory / "flash/note").exists()
 
 
 @pytest.mark.parametrize("board", ["pico", "esp32"])
