@@ -13,7 +13,7 @@ from lastclock.device.console import Console, Transport
 from lastclock.device.screen import Screen
 from lastclock.errors import DeviceError, InputError
 from lastclock.iers import earth as iers
-from lastclock.inputs import instants, values
+from lastclock.inputs import values
 from lastclock.sky import almanac
 
 
@@ -48,8 +48,10 @@ class Clock:
 
     @classmethod
     def open(cls, port: str | Path | None = None) -> Self:
-        """With no port, the one MicroPython board attached; never a generic adapter."""
-        return cls(ports.SerialTransport(ports.find() if port is None else str(port)))
+        """With no port, $LASTCLOCK_PORT or the one MicroPython board attached; never a generic
+        adapter. A busy port is waited for."""
+        device = (ports.from_environment() or ports.find()) if port is None else str(port)
+        return cls(ports.SerialTransport(device))
 
     def close(self) -> None:
         self._console.transport.close()
@@ -92,12 +94,7 @@ class Clock:
 
     def sync(self, host_error: str | float | None = None) -> sync.SyncResult:
         """Set the time. `host_error` is how wrong this computer's clock may be, in seconds."""
-        error_s = (
-            None if host_error is None else float(instants.parse_seconds(host_error, "host error"))
-        )
-        if error_s is not None and not 0 <= error_s <= 800:
-            raise InputError("the host error is from 0 to 800 s")
-        return sync.sync(self._console, error_s)
+        return sync.sync(self._console, sync.parse_host_error(host_error))
 
     def trust(self, source: str) -> None:
         """Settle a dispute in favour of "clock", "gps", "ntp" or "host"."""

@@ -16,6 +16,7 @@ from typing import Any
 from mpremote.transport import TransportError, TransportExecError
 from mpremote.transport_serial import SerialTransport
 
+from lastclock.device import ports
 from lastclock.device.ports import PORT_ERRORS
 from lastclock.errors import DeviceError, LinkError
 from lastclock.install import bundle
@@ -78,13 +79,20 @@ class Runtime:
     wifi: bool
 
 
+def _open(port: str) -> Any:
+    for _ in range(5):
+        with suppress(TransportError, *PORT_ERRORS):
+            return SerialTransport(port, timeout=1)
+        ports.SerialTransport(port).close()  # mpremote neither waits its turn nor says why not
+    raise LinkError(f"cannot open {port}; close the other programs that use it")
+
+
 class Prompt:
     """A board at its raw REPL. Names and data go in as literals, never as code."""
 
     def __init__(self, port: str) -> None:
         self._port = port
-        with self._link():
-            self._transport = SerialTransport(port, timeout=1)
+        self._transport = _open(port)
         try:
             with self._link():
                 self._transport.enter_raw_repl(soft_reset=False, timeout_overall=2)
