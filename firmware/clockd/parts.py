@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 # Its module, and the settings that restart it.
 _PARTS = (
     ("ntp", "clockd.sources.ntp", "ntp wifi_ssid wifi_password"),
-    ("gps", "clockd.sources.gps", "gps gps_baud"),
+    ("gps", "clockd.sources.gps", "gps gps_baud gps_edge"),
     ("feed", "clockd.feed.port", "feed pulse feed_baud mount"),
 )
 _FIRST_RETRY_S = const(60)

@@ -9,6 +9,7 @@ from machine import UART, Pin
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import Any
 
 
@@ -19,6 +20,7 @@ def resource(name: str) -> str:
 
 SPEC: "dict[str, Any]" = json.loads(resource("board.json"))
 PINS: dict[str, int] = SPEC["pins"]
+LATENCY_US = 100 if SPEC["hard_irq"] else 600  # how late an interrupt may be
 
 
 def input_pin(name: str) -> Pin:
@@ -31,21 +33,22 @@ def uart(name: str, baud: int, txbuf: int, rxbuf: int) -> UART:
     return UART(SPEC[name + "_uart"], baud, tx=tx, rx=rx, txbuf=txbuf, rxbuf=rxbuf, timeout=0)
 
 
+def on_edges(pin: Pin, handler: "Callable[[Pin], None]") -> None:
+    if SPEC["hard_irq"]:
+        pin.irq(handler, Pin.IRQ_RISING | Pin.IRQ_FALLING, hard=True)
+    else:  # the esp32 port has soft interrupts only, and rejects `hard`
+        pin.irq(handler, Pin.IRQ_RISING | Pin.IRQ_FALLING)
+
+
 class Stamps:
     """The tick counts of a pin's last four edges."""
 
-    def __init__(self, name: str, both_edges: bool) -> None:
+    def __init__(self, name: str) -> None:
         self._ticks = array("i", (-1, -1, -1, -1))
         self._next = 0
         self._pin = input_pin(name)
-        trigger = Pin.IRQ_RISING | (Pin.IRQ_FALLING if both_edges else 0)
-        # How late a stamp may be. The esp32 port has soft interrupts only, and rejects `hard`.
-        if SPEC["hard_irq"]:
-            self.latency_us = 100
-            self._pin.irq(self._on_edge, trigger, hard=True)
-        else:
-            self.latency_us = 600
-            self._pin.irq(self._on_edge, trigger)
+        self.latency_us = LATENCY_US
+        on_edges(self._pin, self._on_edge)
 
     def _on_edge(self, _pin: Pin) -> None:
         self._ticks[self._next] = ticks_us()
@@ -64,6 +67,3 @@ class Stamps:
                 if 0 <= after_us <= width_us:
                     first_us = width_us = after_us
         return first_us
-
-    def close(self) -> None:
-        self._pin.irq(None)

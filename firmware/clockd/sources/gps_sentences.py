@@ -19,6 +19,8 @@ class Receiver:
     def __init__(self) -> None:
         self._line = b""
         self.leap_known = False
+        self.lists = False  # whether to check every line, so as to say what is `heard`
+        self.heard: list[str] = []
         self.position_ndeg: tuple[int, int] | None = None  # latitude, longitude
 
     def receive(self, data: bytes) -> list[tuple[int, int] | None]:
@@ -34,6 +36,11 @@ class Receiver:
                         self.leap_known = fields[6].isdigit()  # a D marks the firmware's default
                     elif fields[0][2:] == "RMC" and fields[0][0] != "P":
                         fixes.append(self._fix(fields))
+                elif self.lists and len(self.heard) < 8:
+                    name = unframe(line[-120:])[0][:6]
+                    name = name if name[0] == "P" else name[2:]
+                    if name not in self.heard:
+                        self.heard.append(name)
             except (ValueError, IndexError):
                 pass
         return fixes

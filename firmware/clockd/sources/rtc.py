@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 class RtcSource:
     def __init__(self, bus: "Bus", timebase: "Timebase") -> None:
         self._bus, self._timebase = bus, timebase
-        self.finder = EdgeFinder(Stamps("sqw", True))
+        self.finder = EdgeFinder(Stamps("sqw"))
 
     def method(self) -> str:
         return "sqw" if self.finder.wired else "polling" if self.finder.locked else "none"

@@ -4,9 +4,11 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from lastclock.device import gps_findings
 from lastclock.device.status import Status
 
 _SYNC = "run `lastclock sync`"
+_RATE = "see `lastclock drift`, and sync again tomorrow; if it is still wrong, replace the module"
 _WIRING = "check its power, SDA and SCL wires against docs/wiring.md"
 
 STATES = {
@@ -27,12 +29,6 @@ _REWRITE = {
     "settings.json": "run `lastclock config apply` or `lastclock set`",
     "time.json": _SYNC,
     "earth.json": "run `lastclock iers`",
-}
-_GPS = {
-    "silent": ("nothing is heard from the GPS", "check its wires and `gps_baud`"),
-    "no_fix": ("the GPS has no fix", "give its antenna a view of the sky"),
-    "waiting": ("the GPS's time is not trusted yet", "wait 14 minutes after its first fix"),
-    "nmea": ("no pulses come from the GPS, so it is good to 0.7 s only", "wire its PPS pin"),
 }
 _NTP = {
     "no wifi": "check `wifi_ssid` and `wifi_password`, and that the network is on 2.4 GHz",
@@ -113,10 +109,8 @@ def aftermath(status: Status) -> list[str]:
 
 
 def _options(status: Status, settings: Mapping[str, str]) -> Iterator[Finding]:
-    if status.gps and status.gps["state"] in _GPS:
-        yield Finding(status.gps["state"] == "silent", *_GPS[status.gps["state"]])
-    if status.gps and status.gps["rolled_over"]:
-        yield Finding(False, "the GPS's date is 1024 weeks early", "none: the clock corrects it")
+    if status.gps:
+        yield from (Finding(*found) for found in gps_findings.examine(status.gps, status.sources))
     if settings["ntp"] and not status.ntp and "ntp" not in status.failed:
         yield Finding(
             True, "NTP is set but not running", "set `wifi_ssid`, and see `lastclock log`"
@@ -145,6 +139,13 @@ def examine(status: Status, settings: Mapping[str, str], events: list[str]) -> l
         found.append(Finding(True, *STATES["no_longitude"]))
     if not status.display:
         found.append(Finding(True, "the display does not answer", _WIRING))
+    elif "0" in (settings["brightness"], settings["night_brightness"]):
+        remedy = "press the button, or run `lastclock set brightness=auto night_brightness=1`"
+        found.append(Finding(False, "the face is set to be dark", remedy))
+    elif settings["brightness"] == "auto" and (status.last is None or status.latitude_deg is None):
+        problem = "without a time and a latitude the face stays at its night level, which is faint"
+        remedy = "to see it in a lit room, run `lastclock set brightness=100`; `auto` undoes that"
+        found.append(Finding(False, problem, remedy))
     if status.dut1_source in ("none", "expired"):
         what = "has expired" if status.dut1_source == "expired" else "is not loaded"
         found.append(
@@ -159,7 +160,7 @@ def examine(status: Status, settings: Mapping[str, str], events: list[str]) -> l
             )
         )
     if status.rate_doubted:
-        found.append(Finding(True, "the RTC's rate looks wrong", "see `lastclock drift`"))
+        found.append(Finding(True, "the RTC's rate looks wrong", _RATE))
     if status.source == "host?":
         found.append(
             Finding(

@@ -1,0 +1,44 @@
+"""Finds when a receiver began to send each fix's sentences. It does no I/O.
+
+RMC may come last and end after the next pulse, but its burst starts after its own.
+"""
+
+from clockd import ticks
+from clockd.pure import const
+
+_PAUSE_US = const(20_000)
+_RMC_BYTES = const(70)
+
+
+class Bursts:
+    def __init__(self, baud: int, now_ticks: int) -> None:
+        self._byte_us = 10_000_000 // baud
+        self._heard_ticks = self._end_ticks = now_ticks
+        self._empty_ticks = -1  # the last look that found nothing, since anything was heard
+        self._starts: list[tuple[int, int, int]] = []  # the pause before; earliest; latest
+
+    def nothing(self, now_ticks: int) -> None:
+        self._empty_ticks = now_ticks
+        if ticks.diff(now_ticks, self._heard_ticks) > 2_000_000:
+            self._heard_ticks, self._starts = ticks.add(now_ticks, -1_000_000), []
+
+    def hear(self, now_ticks: int, waiting: int, taken: int) -> None:
+        """So many bytes had come, which fixes how late the first of them can have started."""
+        latest = ticks.add(now_ticks, -waiting * self._byte_us)
+        pause_us = ticks.diff(latest, self._heard_ticks)
+        if self._empty_ticks >= 0 and pause_us >= _PAUSE_US:
+            earliest = ticks.add(self._empty_ticks, -self._byte_us)
+            self._starts = self._starts[-5:] + [(pause_us, earliest, latest)]
+        self._heard_ticks, self._empty_ticks = now_ticks, -1
+        self._end_ticks = ticks.add(latest, taken * self._byte_us)
+
+    def take(self) -> tuple[int, int] | None:
+        """The earliest and latest start of the burst whose RMC has just ended, if it is known."""
+        rmc_ticks = ticks.add(self._end_ticks, -_RMC_BYTES * self._byte_us)
+        starts = [one for one in self._starts if ticks.diff(rmc_ticks, one[2]) < 950_000]
+        self._starts = []
+        # Some receivers also pause between sentences, but not for as long.
+        for pause_us, earliest, latest in reversed(starts):
+            if 2 * pause_us >= max(starts)[0]:
+                return earliest, latest
+        return None
