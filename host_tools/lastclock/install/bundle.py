@@ -17,6 +17,7 @@ from pathlib import Path
 
 from lastclock import resources
 from lastclock.errors import InputError, LastclockError
+from lastclock.install import compact
 from lastclock.install.boards import Board
 
 FOLDER = re.compile(r"lastclock_[0-9a-f]{8}")
@@ -35,11 +36,12 @@ _ADAFRUIT = {
 }
 
 
-def _compile(source: Path, name: str, scratch: Path) -> bytes:
+def _compile(text: str, name: str, scratch: Path) -> bytes:
     import mpy_cross
 
     # -O3 drops line numbers, which the boards' RAM cannot spare; a crash names its function.
-    output = scratch / "out.mpy"
+    source, output = scratch / "in.py", scratch / "out.mpy"
+    source.write_text(text, encoding="utf-8")
     process = mpy_cross.run(
         "-O3", "-s", Path(name).name, "-o", str(output), str(source), stderr=subprocess.PIPE
     )
@@ -66,10 +68,14 @@ def _licence() -> bytes:
 @cache
 def compiled(clockd: Path) -> dict[str, bytes]:
     """The slow part of a build, which is the same for every board."""
-    sources = {f"clockd/{p.relative_to(clockd).as_posix()}": p for p in clockd.rglob("*.py")}
-    for package, names in _ADAFRUIT.items():
-        distribution = metadata.distribution(package)
-        sources |= {name: Path(str(distribution.locate_file(name))) for name in names}
+    ours = {f"clockd/{p.relative_to(clockd).as_posix()}": p for p in clockd.rglob("*.py")}
+    theirs = {
+        name: Path(str(metadata.distribution(package).locate_file(name))).read_text("utf-8")
+        for package, names in _ADAFRUIT.items()
+        for name in names
+    }
+    texts = {name: path.read_text("utf-8") for name, path in sorted(ours.items())}
+    sources = theirs | compact.compact(texts, theirs.values())
     with tempfile.TemporaryDirectory() as scratch:
         return {
             name.removesuffix("py") + "mpy": _compile(source, name, Path(scratch))
