@@ -4,6 +4,7 @@ A part's module has a class `Part(view, offer)` with `steps()` and `close()`. Wh
 the clock runs without it, says why, and tries again later.
 """
 
+import gc
 import sys
 
 from micropython import const
@@ -67,6 +68,7 @@ class Parts:
                     self._start(name, module)
 
     def _start(self, name: str, module: str) -> None:
+        gc.collect()
         resident = set(sys.modules)
         if name == "ntp":
             self._darken()  # starting the radio can block for a second

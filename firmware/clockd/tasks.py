@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 IDLE = 0
 BRIEF_US = 3000
 STEP_US = 12_000
-LOAD_US = 200_000  # for importing a few modules
+LOAD_US = 250_000  # for importing a few modules
 FLASH_US = 250_000  # a sector erase stops everything, interrupts included
 
 

@@ -39,6 +39,10 @@ class Anything:
         for at in range(len(data)):
             data[at] = REGISTERS[now[1] + at]
 
+    def readfrom_mem_into(self, address, register, data):
+        now[1] = register
+        self.readfrom_into(address, data)
+
     def ipoll(self, timeout_ms):
         spend(timeout_ms * 1000)
         return ()
@@ -79,5 +83,7 @@ def prepare(folder, registers):
     """The wasm build's collector misses roots on its stack, so the daemon must not call it."""
     REGISTERS[:] = registers
     sys.path[:] = [folder]
+    __import__("clockd.overlay").overlay.gc = Modules
     __import__("clockd.boot")
+    __import__("clockd.parts").parts.gc = Modules
     __import__("clockd.daemon").daemon.gc = Modules

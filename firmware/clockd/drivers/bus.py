@@ -41,6 +41,10 @@ class Bus:
             return False
         return True
 
+    def read_registers(self, address: int, first: int, into: "Any") -> None:
+        """In one transaction. On an ESP32, a write with no STOP would reset the controller."""
+        self._i2c.readfrom_mem_into(address, first, into)
+
     def try_lock(self) -> bool:
         return True
 
@@ -66,8 +70,7 @@ class Bus:
         in_start: int,
         in_end: int,
     ) -> None:
-        self._i2c.writeto(address, _part(out_data, out_start, out_end), False)
-        self._i2c.readfrom_into(address, _part(in_data, in_start, in_end))
+        self.read_registers(address, out_data[out_start], _part(in_data, in_start, in_end))
 
 
 def _part(data: "Any", start: int, end: int | None) -> "Any":

@@ -1,16 +1,14 @@
-"""The DS3231: Adafruit's driver, plus validation, 12-hour mode and the square wave."""
+"""The DS3231: what is read of it each second, with validation and 12-hour mode."""
 
-from collections import namedtuple
-
-from adafruit_ds3231 import DS3231
 from micropython import const
 
-from clockd.civil import date_of, day_of
+from clockd.civil import day_of
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from clockd.drivers.bus import Bus
 
+_ADDRESS = const(0x68)
 _TAG = const(0x07)  # alarm 1 is unused, so its four bytes serve as battery-backed memory
 _CONTROL = const(0x0E)
 _STATUS = const(0x0F)
@@ -20,8 +18,6 @@ _CONV = const(0x20)
 _OSF = const(0x80)
 _BSY = const(0x04)
 
-_Fields = namedtuple("_Fields", "tm_year tm_mon tm_mday tm_hour tm_min tm_sec tm_wday")
-
 
 def _bcd(byte: int, limit: int) -> int:
     value = byte - 6 * (byte >> 4)
@@ -30,26 +26,26 @@ def _bcd(byte: int, limit: int) -> int:
     return value
 
 
-class Rtc(DS3231):  # type: ignore[misc]
+class Rtc:
     """Counts are seconds from 2000-01-01 in days of 86400. A bus fault raises OSError."""
 
     def __init__(self, bus: "Bus") -> None:
-        super().__init__(bus)
+        self.bus = bus
         self._registers = bytearray(0x13)
         self._second = bytearray(1)
 
     def second(self) -> int:
         """The raw seconds register, for finding the moment at which it changes."""
-        self.i2c_device.write_then_readinto(b"\x00", self._second)
+        self.bus.read_registers(_ADDRESS, 0, self._second)
         return self._second[0]
 
     def read_count_s(self) -> int:
         """Read every register in one burst. An impossible time raises ValueError.
 
-        The stock `datetime` masks bad bits into a plausible date, and misreads 12-hour mode.
+        Adafruit's `datetime` masks bad bits into a plausible date, and misreads 12-hour mode.
         """
         registers = self._registers
-        self.i2c_device.write_then_readinto(b"\x00", registers)
+        self.bus.read_registers(_ADDRESS, 0, registers)
         hour = registers[2]
         if hour & 0x40:
             if not hour & 0x1F:
@@ -80,19 +76,16 @@ class Rtc(DS3231):  # type: ignore[misc]
         return ((registers[_TEMPERATURE] ^ 0x80) - 0x80) * 4 + (registers[_TEMPERATURE + 1] >> 6)
 
     def configure(self, aging: int) -> None:
-        """Mend the control and aging registers if they differ. Never waits, unlike the stock."""
+        """Mend the control and aging registers if they differ."""
         registers = self._registers
         if registers[_CONTROL] & ~_CONV:
-            self.i2c_device.write(b"\x0e\x00")  # runs on battery; 1 Hz on SQW
+            self._write(_CONTROL, b"\x00")  # runs on battery; 1 Hz on SQW
         elif registers[_AGING] != aging & 0xFF and not registers[_STATUS] & _BSY:
-            self._calibration = aging & 0xFF
-            self._conv = True  # a conversion is what applies the new value
+            self._write(_AGING, bytes((aging & 0xFF,)))
+            self._write(_CONTROL, bytes((_CONV,)))  # a conversion is what applies the new value
 
     def write_tag(self, tag: int) -> None:
-        self.i2c_device.write(b"\x07" + tag.to_bytes(4, "little"))
+        self._write(_TAG, tag.to_bytes(4, "little"))
 
-    def fields(self, count_s: int) -> object:
-        """A value for `datetime`, made ahead so that the write itself is prompt."""
-        day, second = divmod(count_s, 86400)
-        time = (second // 3600, second // 60 % 60, second % 60, (day + 5) % 7)
-        return _Fields(*(date_of(day) + time))
+    def _write(self, register: int, data: bytes) -> None:
+        self.bus.writeto(_ADDRESS, bytes((register,)) + data)

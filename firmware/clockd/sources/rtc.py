@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 class RtcSource:
     def __init__(self, bus: "Bus", timebase: "Timebase") -> None:
-        self._bus, self._timebase = bus, timebase
+        self.bus, self._timebase = bus, timebase
         self.finder = EdgeFinder(Stamps("sqw"))
 
     def method(self) -> str:
@@ -39,12 +39,12 @@ class RtcSource:
         finder = self.finder
         try:
             if finder.rtc is None:
-                self._bus.reset()
-                if self._bus.stuck:
+                self.bus.reset()
+                if self.bus.stuck:
                     return "bus_stuck"
-                if not self._bus.answers(0x68):
+                if not self.bus.answers(0x68):
                     return "rtc_missing"
-                finder.rtc = Rtc(self._bus)
+                finder.rtc = Rtc(self.bus)
             rtc, steering = finder.rtc, self._timebase.steering
             if steering.spoil_tag:
                 rtc.write_tag(0)

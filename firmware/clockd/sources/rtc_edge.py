@@ -13,6 +13,8 @@ from clockd.timebase.records import CPU_PPM, Edge
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from clockd.drivers.board import Stamps
     from clockd.drivers.rtc import Rtc
 
@@ -26,7 +28,7 @@ class EdgeFinder:
         self._stamps = stamps
         self.rtc: Rtc | None = None
         self.count_s = self.ticks = self.slop_us = 0  # the last edge, and how well it is known
-        self._write: object = None
+        self._write: Callable[[], None] | None = None
         self._write_ticks = 0
         self._wander_us = CPU_PPM  # how far from a second the next edge is looked for
         self.search()
@@ -42,8 +44,8 @@ class EdgeFinder:
             Edge(self.count_s, self.ticks, self.slop_us, not self.misses) if self.locked else None
         )
 
-    def write_at(self, ticks: int, fields: object) -> None:
-        self._write, self._write_ticks = fields, ticks
+    def write_at(self, ticks: int, write: "Callable[[], None]") -> None:
+        self._write, self._write_ticks = write, ticks
 
     def searching(self) -> bool:
         return self.rtc is not None and not self.locked
@@ -62,9 +64,9 @@ class EdgeFinder:
                 until_us = ticks_diff(self._write_ticks, now_ticks)
                 if until_us > 0:
                     return until_us
-                fields, self._write = self._write, None
+                write, self._write = self._write, None
                 self.search()
-                rtc.datetime = fields
+                write()
             elif self.locked:
                 return self._follow(rtc, ticks_diff(now_ticks, self.ticks) - 1_000_000)
             elif self._changed(rtc):

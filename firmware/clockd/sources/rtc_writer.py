@@ -2,6 +2,7 @@
 
 from time import ticks_diff, ticks_ms, ticks_us
 
+from clockd.drivers import rtc_setter
 from clockd.tasks import IDLE
 from clockd.timebase.setting import Setting
 
@@ -32,7 +33,7 @@ def set_time(
             tag, count_s, at_ticks = setting.plan(ticks_us())
             timebase.steering.spoil_tag = False
             finder.rtc.write_tag(tag)
-            finder.write_at(at_ticks, finder.rtc.fields(count_s))
+            finder.write_at(at_ticks, rtc_setter.prepare(finder.rtc.bus, count_s))
             yield from _await_edge(finder)
             edge = finder.edge()
         finally:
