@@ -1,6 +1,6 @@
 """Starts the daemon under the watchdog, and sees that a stopped clock shows nothing."""
 
-import io
+import gc
 import sys
 from time import sleep_ms
 
@@ -8,9 +8,14 @@ import machine
 import micropython
 
 from clockd import events
+from clockd.drivers import restarts
 from clockd.drivers.board import SPEC
 from clockd.drivers.bus import Bus
+from clockd.overlay import borrow, drop
+from clockd.settings.current import Settings
 
+_TOO_MANY = 3  # crashes in a row
+_BOOT_GARBAGE_BYTES = 16_000  # collecting this often packs what stays at one end of the heap
 _leases: list[machine.Timer] = []  # a timer that nothing refers to would be collected
 
 
@@ -19,15 +24,44 @@ def _darken(bus: Bus) -> None:
         bus.answers(address, b"\x00\xae")
 
 
+def _start_radio(settings: Settings) -> None:
+    """Before the heap grows: on an ESP32 it would take the memory that the radio needs."""
+    if SPEC["wifi"] and settings.values["ntp"] and settings.values["wifi_ssid"]:
+        try:
+            import network
+
+            network.WLAN(network.STA_IF).active(True)
+        except Exception:
+            pass  # the NTP part tries again, and says why if it cannot
+
+
+def _serve(bus: Bus, crashes: int) -> int:
+    """Returns the seconds for which the prompt is wanted."""
+    gc.threshold(_BOOT_GARBAGE_BYTES)
+    safe = crashes >= _TOO_MANY
+    if safe:
+        events.add("safe start: only the face and the console")
+    settings = Settings()
+    if not safe:
+        _start_radio(settings)
+    from clockd.daemon import Daemon
+
+    daemon = Daemon(bus, settings, safe)
+    gc.threshold(-1)  # from here on, the loop chooses the moment
+    micropython.kbd_intr(-1)
+    return daemon.run(machine.WDT(timeout=4000))
+
+
 def _log_crash(error: Exception) -> None:
-    trace = io.StringIO()
-    sys.print_exception(error, trace)
-    lines = trace.getvalue().strip().split("\n")
-    text = ("crash: %s at %s" % (lines[-1][:36], lines[-2].split("/")[-1].replace('"', "")))[:76]
-    repeated = any(entry.endswith(text) for entry in events.entries[-4:])
-    events.add(text)
-    if not repeated:  # or a crash at every start would wear out the flash
-        events.save()
+    try:
+        borrow("clockd.crash").log(error)
+    except MemoryError:
+        events.stamp = None  # which is all that still holds the daemon
+        gc.collect()
+        for name in [name for name in sys.modules if name.startswith("clockd.")]:
+            if name != "clockd.events":
+                drop(name)
+        borrow("clockd.crash").log(error)
 
 
 def _lease(seconds: int) -> None:
@@ -49,24 +83,23 @@ def run() -> None:
     machine.WDT(timeout=8000)
     bus = Bus()
     _darken(bus)  # it still shows the time at which the last run ended
-    events.load()
+    micropython.alloc_emergency_exception_buf(100)  # so that a MemoryError can say where
+    cause, crashes = restarts.begin()
+    leave_s = 0
     try:
-        from clockd.daemon import Daemon
-        from clockd.settings.current import Settings
-
-        events.add("start: " + ("reset" if machine.reset_cause() == machine.WDT_RESET else "power"))
-        daemon = Daemon(bus, Settings())
-        micropython.kbd_intr(-1)
-        leave_s = daemon.run(machine.WDT(timeout=4000))
+        events.load()
+        events.add("start: " + cause)
+        leave_s = _serve(bus, crashes)
+        restarts.note(restarts.ASKED, 0)
         events.save()
     except Exception as error:
         micropython.kbd_intr(3)
         machine.WDT(timeout=8000)
+        restarts.crashed()
         bus.reset()
         _darken(bus)
         _log_crash(error)
         sleep_ms(2000)  # the opening through which a broken firmware can be replaced
-        leave_s = 0
     if not leave_s:
         sleep_ms(50)  # lets the last reply leave
         machine.reset()

@@ -17,7 +17,7 @@ from clockd.clerk import Clerk
 from clockd.console.access import Access
 from clockd.console.server import Console
 from clockd.console.table import Commands
-from clockd.drivers import board
+from clockd.drivers import board, restarts
 from clockd.drivers.usb import ConsolePort, ready
 from clockd.face.button import Button
 from clockd.face.face import Face
@@ -47,6 +47,7 @@ class Daemon:
     def __init__(self, bus: "Bus", settings: "Settings", safe: bool = False) -> None:
         """A `safe` start leaves the optional parts off."""
         self.settings = settings
+        self._proven_s = 4200 if safe else 600  # by then every part has been tried for a while
         timebase = self.timebase = Timebase(settings.values, ticks_us())
         self.view = timebase.view
         self._rtc = RtcSource(bus, timebase)
@@ -179,9 +180,18 @@ class Daemon:
             second = sky.mean.read(tai_us)
             us = max(us, sky.mean.us)
         if second != self._face_s:
+            if self.access.meter and second == (self._face_s + 1) % 86400:
+                late_us = sky.mean.us if face.mean else us
+                self.access.meter.digit(late_us + ticks_diff(ticks_us(), now_ticks))
             self._face_s = face.second = second
             face.tick("sidereal")
         return (1_000_000 - us) * 31 >> 5  # a slew may hurry it by 2.5%
+
+    def _timed(self, task: Task, meter: "Any") -> bool:
+        asked_us, start_ticks = task.need_us, ticks_us()
+        worked = task.run()
+        meter.step(asked_us, ticks_diff(ticks_us(), start_ticks))
+        return worked
 
     def _step(self, due_ticks: int) -> bool:
         """Run the first step that has work and fits."""
@@ -190,7 +200,8 @@ class Daemon:
             self._port.due_ticks = due_ticks
             for task in self._tasks:
                 if task.need_us <= slack_us:
-                    worked = task.run()
+                    meter = self.access.meter
+                    worked = self._timed(task, meter) if meter else task.run()
                     if self._parts.changed:
                         self._rewire()
                         return True
@@ -215,6 +226,8 @@ class Daemon:
                 sky.follow()
                 face.tick("utc")
                 clerk.uptime_s += 1
+                if clerk.uptime_s == self._proven_s:
+                    restarts.note(restarts.RUNNING, 0)
                 watchdog.feed()
                 continue
             slack_us = min(slack_us, self._sidereal(now_ticks))

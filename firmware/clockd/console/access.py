@@ -5,6 +5,7 @@ from clockd.tasks import IDLE
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from typing import Any
 
     from clockd.clerk import Clerk
     from clockd.face.face import Face
@@ -31,6 +32,7 @@ class Access:
         self.face, self.parts, self.configure = face, parts, configure
         # When the line's first byte and its end were read, and when the last reply began.
         self.first_ticks = self.heard_ticks = self.replied_ticks = 0
+        self.meter: Any = None  # set while a self-test wants the loop's timings
         # Set to end the loop, once the reply is out: for this long, or 0 to reboot.
         self.leave_after_s: int | None = None
         self.leave_s: int | None = None

@@ -33,6 +33,7 @@ _FORMS = (
     ("mount", "mount", 1, "force"),
     ("screen", "display", 0, ""),
     ("light", "display", 0, "seconds"),
+    ("selftest", "selftest", 0, ""),
     ("repl", "board", 0, "seconds"),
     ("reboot", "board", 0, ""),
 )

@@ -49,6 +49,7 @@ class Part:
             "position_ndeg": None if trouble else listener.receiver.position_ndeg,
             "heard": listener.receiver.heard if trouble == "no_rmc" else None,
             "pulse": listener.pulse,
+            "delay_ms": listener.least_us // 1000 if listener.pulse in ("ok", "unpaired") else None,
             "steady": listener.steady(),
             "wait_s": listener.wait_s(),
         }

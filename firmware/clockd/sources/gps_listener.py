@@ -35,7 +35,7 @@ class Listener:
         self._byte_s = self._rmc_s = self._fix_s = self._pulsed_s = self._talking_s = 0
         self._named_s = self._lead_us = self._run = self._run_s = self._stepped_s = 0
         self._trust: tuple[int, int] | None = None  # since when; and the lead at the last fix
-        self._least_us = self._clear_us = self._paired = 0
+        self.least_us = self._clear_us = self._paired = 0
         self.pulse, self.rolled_over = "none", False
 
     def _pass_time(self, now_ticks: int) -> None:
@@ -143,16 +143,16 @@ class Listener:
         No burst is early, so the earliest of them decides which pulse they all name.
         """
         if not self._paired:
-            self._least_us, self._clear_us = after_us % 1_000_000, -1_000_000
-        delay_us = self._least_us + (after_us - self._least_us + 500_000) % 1_000_000 - 500_000
-        self._least_us = min(self._least_us, delay_us)
+            self.least_us, self._clear_us = after_us % 1_000_000, -1_000_000
+        delay_us = self.least_us + (after_us - self.least_us + 500_000) % 1_000_000 - 500_000
+        self.least_us = min(self.least_us, delay_us)
         self._clear_us = max(self._clear_us, delay_us - blur_us)
-        if self._least_us < 0:
-            self._least_us += 1_000_000
+        if self.least_us < 0:
+            self.least_us += 1_000_000
             self._clear_us += 1_000_000
             delay_us += 1_000_000
         self._paired += 1
-        if self._least_us < _QUICKEST_US or self._clear_us < 0:
+        if self.least_us < _QUICKEST_US or self._clear_us < 0:
             self.pulse = "unpaired"
             return None
         return delay_us if self._paired >= _STEADY else None

@@ -14,6 +14,8 @@ PIN_NAMES = (
     "feed_tx", "feed_rx", "gps_tx", "gps_rx", "pps",
 )  # fmt: skip
 _FIRMWARE_KEYS = ("i2c", "feed_uart", "gps_uart", "timer", "hard_irq", "precise_wait", "wifi")
+# The watchdog's first scratch register, from the Pico SDK. An ESP32 has RTC memory instead.
+_SCRATCH = {"rp2040": 0x4005800C, "rp2350": 0x400D800C}
 
 
 @dataclass(frozen=True)
@@ -30,7 +32,12 @@ class Board:
 
     def spec(self) -> dict[str, Any]:
         """What the firmware is told."""
-        return {"name": self.name, **self.firmware, "pins": self.pins}
+        return {
+            "name": self.name,
+            **self.firmware,
+            "scratch": _SCRATCH.get(self.chip),
+            "pins": self.pins,
+        }
 
 
 def names() -> list[str]:

@@ -32,12 +32,16 @@ class Wires(TypedDict, total=False):
     sqw: Literal["wired", "absent", "inverted", "doubled"]
     lose_edges: _Count
     held_clocks: Annotated[int, -1, 100]
+    fail_every: _Count
+    stretch_us: Annotated[int, 0, 5000]
     hangs: bool
     crash: Failure
 
 
 class Cpu(TypedDict, total=False):
     ppm: Annotated[int, -10_000, 10_000]
+    glance_us: Annotated[int, 25, 10_000]
+    collect_us: _WithinSecondUs
     first_ticks_us: Annotated[int, 0, 2**30 - 1]
     first_ticks_ms: Annotated[int, 0, 2**30 - 1]
 

@@ -14,6 +14,8 @@ class Cpu:
         self._now_us = now_us
         self.ppm = 17
         self.first_ticks_us = self.first_ticks_ms = 0
+        self.glance_us = 25  # what the code between two looks at the counter is charged
+        self.collect_us = 0
         self.start()
 
     def start(self) -> None:

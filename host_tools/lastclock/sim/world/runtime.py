@@ -1,5 +1,6 @@
 """The board's `machine` module, and the parts of other modules that involve time or the console."""
 
+import gc
 import os
 import select
 import sys
@@ -144,6 +145,7 @@ def _time(board: "Board") -> Module:
     timeline, console = board.timeline, board.console
     cpu = board.cpu
     cpu.start()
+    timeline.glance_us = cpu.glance_us
 
     def unless_interrupted(now_us: int) -> int:
         if console.interrupted and not timeline.frozen:
@@ -202,11 +204,16 @@ def power_up(board: "Board") -> dict[str, object]:
     def kbd_intr(byte: int) -> None:
         console.interrupt_byte = byte
 
+    def collect() -> None:
+        gc.collect()
+        board.timeline.spend(board.cpu.collect_us)
+
     return {
+        "gc": Module(gc, collect=collect),
         "machine": _machine(board),
         "time": _time(board),
         "select": _select(board),
         "sys": Module(sys, stdin=console, stdout=console),
         "os": Module(os, rename=board.flash.rename),
-        "micropython": Module(micropython, kbd_intr=kbd_intr),
+        "micropython": Module(micropython, kbd_intr=kbd_intr, alloc_emergency_exception_buf=int),
     }

@@ -29,7 +29,7 @@ class Timeline:
         self.real = start_us is None
         self.now_us = self.wall_us() if start_us is None else start_us
         self.next_us = NEVER_US
-        self.glance_us = 25  # what the code between two looks at the counter is charged
+        self.glance_us = 25
         self.frozen = False  # inside an alarm, where no time passes
         self.alarms: list[Alarm] = []
 

@@ -28,6 +28,7 @@ class Wires:
         self.sqw = "wired"  # or "absent", "inverted", "doubled"
         self.lose_edges = 0
         self.held_clocks = 0  # a chip holds SDA low for this many more clocks; -1 is for ever
+        self.fail_every = self.stretch_us = self._transfers = 0
         self.hangs = False  # the next transfer never returns
         self.crash = ""  # the next transfer raises the exception of this name
         self._masked = False
@@ -116,7 +117,10 @@ class Wires:
             spend(timeout_us)
             raise OSError(110)
         chip = self.chips.get(address)
-        if chip is None:
+        self._transfers += 1
+        if self.stretch_us:
+            spend(self.stretch_us)
+        if chip is None or (self.fail_every and self._transfers % self.fail_every == 0):
             spend(byte_ns // 1000)
             raise OSError(19 if self.esp32 else 5)
         chip.start(reading)

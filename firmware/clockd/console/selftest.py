@@ -1,0 +1,121 @@
+"""Measures on the board what the simulator has to assume. The host judges the figures."""
+
+import gc
+from time import ticks_diff, ticks_ms, ticks_us
+
+from micropython import const
+
+from clockd.drivers.board import input_pin
+from clockd.tasks import IDLE
+
+TYPE_CHECKING = const(False)
+if TYPE_CHECKING:
+    from typing import Any
+
+    from clockd.console.access import Access
+    from clockd.tasks import Steps
+    from clockd.timebase.records import Edge
+
+_WATCH_MS = const(24_000)
+_COLLECT_US = const(60_000)
+_ORDINARY_US = const(20_000)  # a step that asks for more waits for a gap that long
+_LARGEST_BYTES = const(32_768)  # asking for more would make an ESP32 take the radio's memory
+
+
+class Meter:
+    """The loop reports to this while the test runs."""
+
+    def __init__(self) -> None:
+        self.digit_us: int | None = None
+        self.step_us = 0
+
+    def digit(self, late_us: int) -> None:
+        self.digit_us = max(self.digit_us or 0, late_us)
+
+    def step(self, asked_us: int, taken_us: int) -> None:
+        if asked_us <= _ORDINARY_US:
+            self.step_us = max(self.step_us, taken_us)
+
+
+def do_selftest(access: "Access", _: object) -> "Steps[Any]":
+    found: dict[str, Any] = {}
+    meter = access.meter = Meter()
+    start_ms = ticks_ms()
+    try:
+        first = yield from _edge(access)
+        yield from _memory(found)
+        yield from _bus(access, found)
+        yield from _square_wave(access, found)
+        while ticks_diff(ticks_ms(), start_ms) < _WATCH_MS:
+            yield IDLE
+        last = yield from _edge(access)
+    finally:
+        access.meter = None
+    found["digit_us"], found["step_us"], found["rtc_ppb"] = meter.digit_us, meter.step_us, None
+    if first and last and 0 < last.count_s - first.count_s < 60:
+        seconds = last.count_s - first.count_s
+        fast_us = seconds * 1_000_000 - ticks_diff(last.ticks, first.ticks)
+        found["rtc_ppb"] = fast_us * 1000 // seconds
+    return found
+
+
+def _edge(access: "Access") -> "Steps[Edge | None]":
+    """One that was seen, and seen well, within the last quarter of a second."""
+    start_ms = ticks_ms()
+    while ticks_diff(ticks_ms(), start_ms) < 3000:
+        edge = access.rtc.finder.edge()
+        recent = edge and ticks_diff(ticks_us(), edge.ticks) < 250_000
+        if edge and recent and edge.seen and edge.slop_us < 500:
+            return edge
+        yield IDLE
+    return None
+
+
+def _memory(found: "dict[str, Any]") -> "Steps[None]":
+    yield _COLLECT_US
+    start_ticks = ticks_us()
+    gc.collect()
+    found["collect_us"] = ticks_diff(ticks_us(), start_ticks)
+    found["free_bytes"] = gc.mem_free()
+    fits, too_much = 0, 2 * _LARGEST_BYTES
+    while too_much - fits > 256 and fits < _LARGEST_BYTES:
+        yield 2 * _COLLECT_US
+        size = (fits + too_much) // 2
+        try:
+            fits = len(bytearray(size))
+        except MemoryError:
+            too_much = size
+        gc.collect()
+    found["block_bytes"] = fits
+
+
+def _bus(access: "Access", found: "dict[str, Any]") -> "Steps[None]":
+    registers, errors, longest_us = bytearray(19), 0, 0
+    for _ in range(200):
+        yield None
+        start_ticks = ticks_us()
+        try:
+            access.rtc.bus.read_registers(0x68, 0, registers)
+            longest_us = max(longest_us, ticks_diff(ticks_us(), start_ticks))
+        except OSError:
+            errors += 1
+    found["i2c_errors"], found["i2c_us"] = errors, longest_us or None
+
+
+def _square_wave(access: "Access", found: "dict[str, Any]") -> "Steps[None]":
+    """Asked for 1024 Hz, a DS3231M stays at 1 Hz. The oscillator itself is not touched."""
+    found["sqw"] = found["mems"] = None
+    pin, bus = input_pin("sqw"), access.rtc.bus
+    for _ in range(3):
+        edge = yield from _edge(access)
+        yield None
+        if edge and access.rtc.finder.wired and ticks_diff(ticks_us(), edge.ticks) < 450_000:
+            level = pin.value()
+            found["sqw"] = "rising" if level else "falling"
+            if bus.answers(0x68, b"\x0e\x08"):
+                start_ticks, steady = ticks_us(), True
+                while steady and ticks_diff(ticks_us(), start_ticks) < 2000:
+                    steady = pin.value() == level
+                bus.answers(0x68, b"\x0e\x00")
+                found["mems"] = steady
+            return

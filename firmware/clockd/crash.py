@@ -1,0 +1,19 @@
+"""Puts a crash in the log."""
+
+import io
+import sys
+
+from clockd import events
+
+
+def log(error: Exception) -> None:
+    """The bundle has no line numbers, which would cost RAM, so it names a file and a function."""
+    trace = io.StringIO()
+    sys.print_exception(error, trace)
+    lines = trace.getvalue().strip().split("\n")
+    place = lines[-2].split("/")[-1].replace('"', "").replace("  File ", "") if lines[1:] else "?"
+    text = ("crash: %s at %s" % (lines[-1][:32], place.replace(", line 1,", "")))[:76]
+    repeated = any(entry.endswith(text) for entry in events.entries[-5:])
+    events.add(text)
+    if not repeated:  # or a crash at every start would wear out the flash
+        events.save()
