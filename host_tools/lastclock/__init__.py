@@ -4,7 +4,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from clockd import VERSION
-from lastclock.errors import DeviceError, InputError, LastclockError, LinkError
+from lastclock.errors import DeviceError, InputError, LastclockError, LastclockWarning, LinkError
 
 if TYPE_CHECKING:
     from lastclock.device.clock import Clock
@@ -22,6 +22,7 @@ __all__ = [
     "Drift",
     "InputError",
     "LastclockError",
+    "LastclockWarning",
     "LinkError",
     "SiderealTime",
     "Status",

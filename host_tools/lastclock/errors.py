@@ -1,5 +1,7 @@
 """The exceptions of the Python API. The command line exits with 2 for InputError, else with 1."""
 
+import warnings
+
 
 class LastclockError(Exception):
     """The base of every error that lastclock raises on purpose."""
@@ -15,3 +17,11 @@ class LinkError(LastclockError):
 
 class DeviceError(LastclockError):
     """The clock answered, but it could not do what was asked."""
+
+
+class LastclockWarning(UserWarning):
+    """Something was skipped or guessed, and the work went on."""
+
+
+def warn(text: str) -> None:
+    warnings.warn(text, LastclockWarning, stacklevel=2)

@@ -2,13 +2,16 @@
 
 import io
 import sys
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from importlib import import_module
 from typing import Any
 
 import click
 
 from clockd import VERSION
-from lastclock.errors import InputError, LastclockError
+from lastclock.errors import InputError, LastclockError, LastclockWarning
 
 # A command's module is imported only when it is used, which keeps `lst` quick.
 _MODULES = {
@@ -21,6 +24,21 @@ _MODULES = {
     "simulate": "sim",
 }
 _COMMANDS = {name: module for module, names in _MODULES.items() for name in names.split()}
+
+
+@contextmanager
+def _each_warning_once() -> Iterator[None]:
+    said: set[str] = set()
+
+    def show(message: Warning | str, *_: object, **__: object) -> None:
+        if str(message) not in said:
+            said.add(str(message))
+            click.echo(f"Warning: {message}", err=True)
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", LastclockWarning)
+        warnings.showwarning = show
+        yield
 
 
 class _Commands(click.Group):
@@ -38,7 +56,8 @@ class _Commands(click.Group):
             if isinstance(stream, io.TextIOWrapper):  # cron and Windows may have no degree sign
                 stream.reconfigure(errors="replace")
         try:
-            return super().invoke(ctx)
+            with _each_warning_once():
+                return super().invoke(ctx)
         except LastclockError as error:
             click.echo(f"Error: {error}", err=True)
             ctx.exit(2 if isinstance(error, InputError) else 1)

@@ -1,10 +1,14 @@
 """Reads and writes users' text files, however their editor saved them."""
 
 import codecs
+import io
 import os
+import re
+from collections.abc import Iterator
+from itertools import islice
 from pathlib import Path
 
-from lastclock.errors import InputError
+from lastclock.errors import InputError, warn
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -13,6 +17,15 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_CONTENT = re.compile(r"[^\s,;|\0\ufeff]")  # a spreadsheet saves a blank row as its separators
+_BEYOND_ASCII = re.compile(r"[^\0-\x7f]")
+_SECRET = re.compile(r"pass|pwd|psk|secret", re.IGNORECASE)
+
+
+def path_of(value: object) -> Path:
+    if not isinstance(value, str | os.PathLike) or "\0" in str(value):
+        raise InputError(f"{value!r:.60} is not the path of a file")
+    return Path(value)
 
 
 def read_bytes(path: Path, limit_bytes: int) -> bytes:
@@ -26,21 +39,87 @@ def read_bytes(path: Path, limit_bytes: int) -> bytes:
     return data
 
 
-def decode(data: bytes, name: str) -> str:
-    """Text with plain line ends. What is not Unicode is taken as Windows-1252."""
+def _encoding(data: bytes) -> str:
     encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), "utf-8")
     head = data[:200].rstrip(b"\0")
     if encoding == "utf-8" and head.count(0) > len(head) // 3:
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+        return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    return encoding
+
+
+def _plain_ends(text: str) -> str:
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def _lines_with(mark: re.Pattern[str], text: str) -> Iterator[tuple[int, str]]:
+    """The search passes over other lines, so a great many of them cost next to nothing."""
+    number, end = 1, 0
+    while found := mark.search(text, end):
+        number += text.count("\n", end, found.start())
+        start = text.rfind("\n", 0, found.start()) + 1
+        if (end := text.find("\n", found.start())) < 0:
+            end = len(text)
+        yield number, text[start:end]
+
+
+def may_hold_secret(line: str) -> bool:
+    return bool(_SECRET.search(line))
+
+
+def quoted(number: int, line: str) -> str:
+    """A line for a message. One that could hold a password is only numbered."""
+    return f"line {number}" + ("" if may_hold_secret(line) else f" ({line.strip()[:60]!r})")
+
+
+def decode(data: bytes, name: str) -> str:
+    """Text with plain line ends. What is not Unicode is taken as Windows-1252, with a warning."""
+    encoding = _encoding(data)
     try:
-        text = data.decode(encoding)
+        text = _plain_ends(data.decode(encoding))
     except UnicodeDecodeError as error:
         if encoding != "utf-8":
             raise InputError(f"{name} is not valid {encoding} at byte {error.start}") from error
-        text = data.decode("cp1252", errors="replace")
-    if "\r" in text:
-        text = text.replace("\r\n", "\n").replace("\r", "\n")
+        text = _plain_ends(data.decode("cp1252", errors="replace"))
+        shown = ", ".join(quoted(*line) for line in islice(_lines_with(_BEYOND_ASCII, text), 5))
+        warn(f"{name} is not UTF-8, so it was read as Windows-1252; check {shown}")
     return text.lstrip("\ufeff").rstrip("\0\x1a")
+
+
+def lines(text: str, name: str, line_limit: int, most_lines: int) -> Iterator[tuple[int, str]]:
+    """Each line that is not blank, with its number."""
+    for count, (number, line) in enumerate(_lines_with(_CONTENT, text)):
+        if len(line) > line_limit and len(line := line.strip()) > line_limit:
+            raise _too_long(name, number, line_limit)
+        if count == most_lines:
+            raise InputError(f"{name}, line {number}: the limit is {most_lines:,} filled lines")
+        yield number, line
+
+
+def _too_long(name: str, number: int, line_limit: int) -> InputError:
+    return InputError(
+        f"{name}, line {number}: it is longer than the limit of {line_limit:,} characters"
+    )
+
+
+def skipped_words(name: str, skipped: list[tuple[int, str]], why: str) -> str:
+    more = f" and {len(skipped) - 1} more" * (len(skipped) > 1)
+    return f"{name}: skipped {quoted(*skipped[0])}{more}, {why}"
+
+
+def arrivals(stream: io.BufferedIOBase, name: str, line_limit: int) -> Iterator[list[str]]:
+    """The whole lines of a pipe, as they come, in constant memory."""
+    data = stream.read(4)  # enough to tell the encoding
+    characters = codecs.getincrementaldecoder(_encoding(data))(errors="replace")
+    decoder = io.IncrementalNewlineDecoder(characters, translate=True)
+    count, rest = 0, ""
+    while data:
+        *whole, rest = (rest + decoder.decode(data)).split("\n")
+        count += len(whole)
+        yield whole
+        if len(rest) > line_limit:
+            raise _too_long(name, count + 1, line_limit)
+        data = stream.read1(65536)
+    yield (rest + decoder.decode(b"", final=True)).rstrip("\0\x1a").split("\n")
 
 
 def read_text(path: Path, limit_bytes: int) -> str:
