@@ -113,12 +113,12 @@ class Clock:
         today = parse_iso(now.utc)[0] if now.utc else self._console.transport.utc_us() // DAY_US
         table, report = data.table(today)
         if now.dut1_source == "table" and not data.first_day <= today <= data.last_day:
-            report.warnings.append(
-                "it replaced a table that was current; `lastclock iers` loads that again"
+            report.warnings.insert(
+                0, "it replaced a table that was current; `lastclock iers` loads that again"
             )
         if now.dut1_source == "manual":
-            report.warnings.append(
-                "a manual dut1 overrides the table until `lastclock set dut1=auto`"
+            report.warnings.insert(
+                0, "a manual dut1 overrides the table until `lastclock set dut1=auto`"
             )
         self._console.request("earth " + json.dumps(table, separators=(",", ":")), 20)
         return report

@@ -4,23 +4,33 @@ import base64
 import os
 import re
 from contextlib import suppress
-from dataclasses import dataclass
-from functools import cache
-from itertools import pairwise
+from dataclasses import dataclass, replace
+from functools import cache, cached_property, lru_cache
+from itertools import pairwise, takewhile
 from pathlib import Path
 from typing import Any
 
 import astropy_iers_data
 
+from clockd.astro.sidereal import DAY_US
 from clockd.civil import DAYS, date_text, day_of
 from clockd.timebase.earth import STEP_US
 from clockd.timebase.leaps import Leaps
 from lastclock.errors import InputError
-from lastclock.iers import finals
-from lastclock.inputs.textfile import decode, read_bytes, read_text, write_atomically
+from lastclock.iers import finals, products
+from lastclock.inputs import instants
+from lastclock.inputs.textfile import (
+    decode,
+    path_of,
+    read_bytes,
+    skipped_words,
+    write_atomically,
+)
 
 LIMIT_BYTES = 16_000_000
 TABLE_DAYS = 732
+_PREDICTED_DAYS = 373  # the furthest that the IERS predicts from its last measurement
+_NOTICE_DAYS = 150  # Bulletin C announces a leap second five months ahead
 
 _MONTHS = "janfebmaraprmayjunjulaugsepoctnovdec"
 
@@ -44,21 +54,41 @@ class EarthData:
     source: str
     first_day: int
     ut1_minus_tai_s: list[float]  # at 0h UTC each day
-    measured_day: int
+    marked_day: int | None  # up to which the file says that every day was measured
     leaps: Leaps
-    leaps_day: int
+    warnings: list[str]
 
     @property
     def last_day(self) -> int:
         return self.first_day + len(self.ut1_minus_tai_s) - 1
 
-    def dut1_s(self, day: int, us: int) -> float | None:
-        """None outside the data. UT1-TAI is what is interpolated, since it has no leaps."""
+    def line(self, day: int) -> tuple[float, float] | None:
+        """UT1-UTC at that day's start, and its change each microsecond. None outside the data."""
         if not self.first_day <= day <= self.last_day:
             return None
-        pair = self.ut1_minus_tai_s[day - self.first_day :][:2]
-        fraction = us / 1e6 / self.leaps.day_length_s(day)
-        return pair[0] + (pair[-1] - pair[0]) * fraction + self.leaps.offset_s(day)
+        # UT1-TAI is what is interpolated, since it has no leaps.
+        pair = self.ut1_minus_tai_s[day - self.first_day : day - self.first_day + 2]
+        length_us = self.leaps.day_length_s(day) * 1e6
+        return pair[0] + self.leaps.offset_s(day), (pair[-1] - pair[0]) / length_us
+
+    def dut1_s(self, day: int, us: int) -> float | None:
+        line = self.line(day)
+        return None if line is None else line[0] + line[1] * us
+
+    def _measured(self, table_day: int, today: int) -> tuple[int, list[str]]:
+        """The day from which the clock's bound grows, and why if that is not as the file says."""
+        if self.marked_day is None:
+            day = min(table_day - 1, min(today, self.last_day) - _PREDICTED_DAYS)
+            return max(0, day), [
+                "the data do not say which days were measured, so all count as predictions "
+                "a year old; finals2000A gives a tighter bound"
+            ]
+        if self.marked_day < today:
+            return self.marked_day, []
+        return max(0, today - 1), [
+            f"the data are marked as measured until {date_text(self.marked_day)}, but it is "
+            f"{date_text(today)} for the clock, so they count as predictions from today"
+        ]
 
     def table(self, today: int) -> tuple[dict[str, Any], TableReport]:
         """Up to two years from last week on; or, if the data end sooner, their last 400 days."""
@@ -67,18 +97,21 @@ class EarthData:
         last = first + len(days) - 1
         # Rounding the values, not their differences, keeps the error from adding up.
         levels = [round(seconds * 1e6 / STEP_US) for seconds in days]
+        measured_day, doubt = self._measured(first, today)
+        # A leap second that was announced shows only in a file that runs that far.
+        leaps_day = max(announced_leaps()[1], min(measured_day + _NOTICE_DAYS, self.last_day))
         table = {
             "first_day": first,
             "first_us": levels[0] * STEP_US,
             "steps": base64.b64encode(bytes(b - a + 128 for a, b in pairwise(levels))).decode(),
-            "measured_day": self.measured_day,
+            "measured_day": measured_day,
             "leaps": [list(leap) for leap in self.leaps.table],
-            "leaps_day": self.leaps_day,
+            "leaps_day": leaps_day,
         }
         warnings = []
         if not first <= today <= last:
             warnings.append(f"the table does not cover {date_text(today)}, so it counts as expired")
-        elif today - self.measured_day > 60:
+        elif not doubt and today - measured_day > 60:
             warnings.append(
                 "the data are over two months old; `lastclock iers --download` renews them"
             )
@@ -86,11 +119,11 @@ class EarthData:
             self.source,
             date_text(first),
             date_text(last),
-            date_text(self.measured_day),
-            today - self.measured_day,
+            date_text(measured_day),
+            today - measured_day,
             last - today,
-            date_text(self.leaps_day),
-            warnings,
+            date_text(leaps_day),
+            warnings + doubt + self.warnings,
         )
 
 
@@ -109,10 +142,11 @@ def announced_leaps() -> tuple[Leaps, int]:
 
 def parse(text: str, name: str) -> EarthData:
     """Within the file's span its own jumps are the leap seconds, so it may be newer than ours."""
-    rows = list(finals.rows(text, name))
-    if len(rows) < 2 or rows[-1].day >= DAYS:
+    skipped: list[tuple[int, str]] = []
+    rows = list(products.rows(text, name, skipped))
+    if len(rows) < 2 or max(row.day for row in rows) >= DAYS:
         raise InputError(f"{name} has no run of UT1-UTC values in 2000-2099; is it finals2000A?")
-    announced, leaps_day = announced_leaps()
+    announced = announced_leaps()[0]
     table = [tuple(leap) for leap in announced.table if leap[0] <= rows[0].day]
     values = [rows[0].dut1_s - table[-1][1]]
     for before, row in pairwise(rows):
@@ -121,8 +155,9 @@ def parse(text: str, name: str) -> EarthData:
         fault = ""
         if row.day != before.day + 1:
             fault = f"{date_text(row.day)} does not follow {date_text(before.day)}"
-        elif abs(change_s - leap) > 0.006 or abs(row.dut1_s) > 0.95 or abs(leap) > 1:
+        elif abs(change_s - leap) > 0.006 or abs(leap) > 1:
             fault = f"UT1-UTC cannot go from {before.dut1_s} to {row.dut1_s} in a day"
+            fault += "; is it in milliseconds, as in Bulletin B?" * (len(values) == 1)
         elif leap and not date_text(row.day).endswith("-01"):
             fault = "UT1-UTC jumps by a second, but not at the end of a month"
         if fault:
@@ -133,10 +168,54 @@ def parse(text: str, name: str) -> EarthData:
     for before_leap, (day, offset_s) in pairwise(announced.table):
         if day > rows[-1].day:
             table.append((day, table[-1][1] + offset_s - before_leap[1]))
-    measured_day = max((row.day for row in rows if row.measured), default=rows[0].day)
-    # Bulletin C gives five months' notice, and the predictions include what it announces.
-    leaps_day = min(max(leaps_day, measured_day + 150), DAYS - 1)
-    return EarthData(name, rows[0].day, values, measured_day, Leaps(table), leaps_day)
+    marked = [row.day for row in takewhile(lambda row: row.measured, rows)]
+    warnings = [skipped_words(name, skipped, "above the data")] if skipped else []
+    return EarthData(name, rows[0].day, values, max(marked, default=None), Leaps(table), warnings)
+
+
+class File:
+    """A file's bytes, read once, and parsed only as far as they are needed."""
+
+    def __init__(self, raw: bytes, name: str, fetched_day: int = DAYS) -> None:
+        self._raw, self._name = raw, name
+        self._fetched_day = fetched_day  # what was not measured by then never will have been
+
+    @cached_property
+    def whole(self) -> EarthData:
+        data = parse(decode(self._raw, self._name), self._name)
+        if data.marked_day is not None and data.marked_day >= self._fetched_day:
+            return replace(data, marked_day=self._fetched_day - 1)
+        return data
+
+    @cached_property
+    def freshness(self) -> int:
+        """Its last measured day. Negative unless it is finals2000A as the IERS serves it."""
+        return min(finals.last_measured_mjd(self._raw) - finals.MJD_2000, self._fetched_day - 1)
+
+    def around(self, day: int) -> EarthData:
+        """That day and the next, which is far quicker than all. If it lacks them, all."""
+        if "whole" not in vars(self):
+            with suppress(InputError):
+                data = parse(finals.two_rows(self._raw, day + finals.MJD_2000), self._name)
+                if data.first_day == day:
+                    return data
+        return self.whole
+
+
+@lru_cache(maxsize=4)
+def _read(path: Path, name: str, fetched_day: int, _version: object) -> File:
+    return File(read_bytes(path, LIMIT_BYTES), name, fetched_day)
+
+
+def _open(path: Path, name: str, downloaded: bool = False) -> File:
+    """It is read again only once it has changed."""
+    if not os.path.isfile(path):
+        return File(read_bytes(path, LIMIT_BYTES), name)  # a pipe; or else this says what is wrong
+    info = path.stat()
+    fetched_day = int(info.st_mtime - instants.UNIX_2000_S) // 86400 if downloaded else DAYS
+    return _read(
+        path, name, fetched_day, (info.st_ino, info.st_size, info.st_mtime_ns, info.st_ctime_ns)
+    )
 
 
 def _downloaded_path() -> Path:
@@ -144,33 +223,18 @@ def _downloaded_path() -> Path:
     return Path(base or os.path.expanduser("~/.cache")) / "lastclock" / "finals2000A.all"
 
 
-def _freshest() -> tuple[Path, str]:
+def freshest() -> File:
     """The installed package's file, or the last download if that was measured further."""
-    packaged = Path(astropy_iers_data.IERS_A_FILE)
-    cached = _downloaded_path()
-    if os.path.isfile(cached) and finals.last_measured_mjd(read_bytes(cached, LIMIT_BYTES)) > (
-        finals.last_measured_mjd(packaged.read_bytes())
-    ):
-        return cached, "the last download"
-    return packaged, f"astropy-iers-data {astropy_iers_data.__version__}"
+    name = f"astropy-iers-data {astropy_iers_data.__version__}"
+    files = [_open(Path(astropy_iers_data.IERS_A_FILE), name)]
+    if os.path.isfile(cached := _downloaded_path()):
+        files.append(_open(cached, "the last download", downloaded=True))
+    return max(files, key=lambda file: file.freshness)
 
 
 def load(path: Path | str | None = None) -> EarthData:
     """That file, or else the freshest one that this computer has."""
-    found, name = _freshest() if path is None else (Path(path), str(path))
-    return parse(read_text(found, LIMIT_BYTES), name)
-
-
-def load_around(day: int) -> EarthData:
-    """The freshest file's rows for that day and the next, which is far quicker than all of it.
-    If it lacks them, all of it."""
-    path, name = _freshest()
-    rows = finals.two_rows(path, day + finals.MJD_2000)
-    with suppress(InputError):
-        data = parse(rows, name)
-        if data.first_day == day:
-            return data
-    return load()
+    return (freshest() if path is None else _open(path_of(path), str(path))).whole
 
 
 def download(url: str | None = None) -> EarthData:
@@ -180,7 +244,7 @@ def download(url: str | None = None) -> EarthData:
     url = url or astropy_iers_data.IERS_A_URL
     raw = fetch(url, LIMIT_BYTES)
     data = parse(decode(raw, url), url)
-    if data.measured_day > load().measured_day:
+    if File(raw, url, instants.now_us() // DAY_US).freshness > freshest().freshness:
         _downloaded_path().parent.mkdir(parents=True, exist_ok=True)
         write_atomically(_downloaded_path(), raw)
     return data

@@ -11,6 +11,8 @@ from clockd.text import hms
 from lastclock.errors import InputError
 from lastclock.inputs.angles import plain, sexagesimal
 
+UNIX_2000_S = 946_684_800
+
 _EPOCH = date(2000, 1, 1)
 _DATE = r"\d{4}(?:-\d\d-\d\d|\d{4}|-?W\d\d-?\d|-?\d{3})"
 _INSTANT = re.compile(
@@ -22,7 +24,7 @@ _INSTANT = re.compile(
 
 def now_us() -> int:
     """This computer's UTC, in microseconds from 2000."""
-    return time.time_ns() // 1000 - 946_684_800_000_000
+    return time.time_ns() // 1000 - UNIX_2000_S * 1_000_000
 
 
 def iso(day: int, us: int) -> str:

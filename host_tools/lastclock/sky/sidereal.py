@@ -47,7 +47,7 @@ class Site:
         data = self._data
         # A slice of the data has two rows; more than that is the whole of it.
         if data is None or (not self._file_given and day != data.first_day == data.last_day - 1):
-            data = self._data = iers.load_around(day)
+            data = self._data = iers.freshest().around(day)
         return data
 
     def _day_length_us(self, day: int) -> int:

@@ -47,8 +47,8 @@ def test_the_boards_value_follows_the_file_on_every_day(today_mjd, tmp_path):
     table, _ = iers.load().table(today_mjd - 51544)
     code = f"""
 from clockd.timebase.earth import Earth
-Earth().replace({table!r})
 earth = Earth()
+earth.adopt({table!r})
 for day in range(earth.first_day, earth.last_day + 1):
     print(day + 51544, earth.dut1_us(earth.leaps.tai_us(day, 0) // 10**6))
 """
@@ -65,6 +65,7 @@ def _as_iers_csv(text):
     return "\n".join(["MJD;Type;x_pole;Type;UT1-UTC", *rows])
 
 
+@pytest.mark.filterwarnings("ignore:.*Windows-1252")
 @pytest.mark.parametrize(
     "data",
     [
