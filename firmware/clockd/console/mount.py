@@ -1,7 +1,8 @@
 """The command that sets the mount."""
 
 from clockd import events
-from clockd.tasks import IDLE
+from clockd.overlay import borrow
+from clockd.tasks import IDLE, LOAD_US
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -17,15 +18,23 @@ def do_mount(access: "Access", action: str, options: dict[str, str]) -> "Steps[A
         raise ValueError("the form is: mount sync [force=on]")
     if access.view.values["feed"] != "mount" or "feed" not in access.parts.running:
         raise OSError("set feed=mount first")
-    feed = access.parts.running["feed"]
-    link = feed.link
-    link.result, link.request = None, force == "on"
-    while link.result is None:
+    view, feed = access.view, access.parts.running["feed"]
+    if view.problem:
+        raise OSError("nothing was set; the clock's own time is not trusted: " + view.problem)
+    if view.values["mount"] == "none" or view.values["latitude"] is None:
+        raise OSError("set mount and latitude first")
+    yield LOAD_US
+    protocol = borrow("clockd.feed.mounts." + feed.link.family)
+    yield LOAD_US
+    sync = borrow("clockd.feed.mounts.sync").Sync(feed.link, protocol)
+    feed.link.job = sync.run(force == "on")
+    while not (sync.result or sync.failure):
         if access.parts.running.get("feed") is not feed:
-            raise OSError("the feed failed: see log")
+            sync.fail("the feed failed: see log")
         yield IDLE
-    failed = isinstance(link.result, str)
-    events.add("mount sync: " + (link.result if failed else "done"))
-    if failed:
-        raise OSError(link.result)
-    return link.result
+    events.add("mount sync: " + (sync.failure or "done"))
+    if sync.warning():
+        events.add("mount sync: the hemisphere has changed")
+    if sync.failure:
+        raise OSError(sync.failure)
+    return sync.result

@@ -8,6 +8,8 @@ if TYPE_CHECKING:
 class Link:
     """Each method that returns bytes is offering them to the UART."""
 
+    thinking = False  # the next `poll` needs an ordinary step, not a brief one
+
     def __init__(self, time: "View") -> None:
         self.time = time
 

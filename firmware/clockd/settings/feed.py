@@ -7,8 +7,9 @@ SETTINGS = (
     Choice("feed_baud", BAUDS, __debug__ and "Always 8N1"),
     Choice(
         "mount",
-        "none meade autostar2 onstep onstepx astro-physics gemini 10micron",
-        __debug__ and "The dialect for `mount sync`",
+        "none meade autostar2 onstep onstepx astro-physics gemini 10micron"
+        " nexstar synscan ioptron zwo teenastro",
+        __debug__ and "[The make of mount](feeds.md) that `feed=mount` speaks to",
     ),
     Choice("pulse", "off on", __debug__ and "A pulse on each sidereal second"),
 )

@@ -31,7 +31,11 @@ _SOURCES = {
 def _mount_words(mount: dict[str, Any]) -> str:
     if mount["fast_ms"] is None:
         return str(mount["state"])
-    return f"{fast_or_slow(mount['fast_ms'])}, give or take {mount['within_ms']} ms"
+    words = f"{fast_or_slow(mount['fast_ms'])}, give or take {mount['within_ms']} ms"
+    if mount.get("clock_fast_ms") is not None:
+        words += f" (its clock is {fast_or_slow(mount['clock_fast_ms'])},"
+        words += f" and its site {mount['site_off_arcsec']} arcseconds off)"
+    return words
 
 
 def status_words(now: Status) -> str:

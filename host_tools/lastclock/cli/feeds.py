@@ -1,7 +1,10 @@
 """Commands for the feed and what is on its other end."""
 
+import textwrap
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -34,13 +37,32 @@ def mount_sync(port: str | None, force: bool, as_json: bool) -> None:
     """Set the mount's date, time and site, and read them back. Do it before aligning."""
     with open_clock(port) as clock:
         result = clock.sync_mount(force=force)
-        wanted_min = round(float(clock.settings()["utc_offset"]) * 60)
+        settings = clock.settings()
+    wanted_min = round(float(settings["utc_offset"]) * 60)
     warning = "this mount cannot take your UTC offset, so it was set to UTC"
     text = (
         f"The mount is set. Its sidereal time reads {fast_or_slow(result['fast_ms'])}, "
         f"give or take {result['within_ms']} ms."
     )
+    text = "\n".join([text, *_change_words(result, settings)])
     report(as_json, result, text, [warning] * (result["utc_offset_min"] != wanted_min))
+    if result.get("warning"):
+        rule = "!" * 79
+        words = textwrap.fill(f"Warning: {result['warning']}.", len(rule))
+        click.secho(f"{rule}\n{words}\n{rule}", err=True, fg="red", bold=True)
+
+
+def _change_words(result: dict[str, Any], settings: Mapping[str, str]) -> Iterator[str]:
+    if "changed" not in result:  # an older firmware does not look first
+        return
+    was, changed = result["was"], result["changed"]
+    for name in ("latitude", "longitude"):
+        if name in changed:
+            yield f"Its {name} was {float(was[name]):.4f}, and is now {float(settings[name]):.4f}."
+    if "sidereal_time" in changed and was["fast_ms"] is not None:
+        yield f"Its sidereal time was {fast_or_slow(was['fast_ms'])}."
+    if not changed:
+        yield "Its site and sidereal time read as they did before."
 
 
 def _reading_words(reading: Reading) -> str:

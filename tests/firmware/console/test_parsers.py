@@ -15,7 +15,7 @@ from clockd import civil
 from clockd.settings import rules as settings
 class Time:
     problem, known = None, True
-    values = {"longitude": -80_382_200_000, "latitude": 38_433_100_000}
+    values = {"longitude": -80_382_200_000, "latitude": 38_433_100_000, "mount": "none"}
     def at(self, ticks): return 0, 0
     def offset_min(self): return -300
     def local(self, tai_s, offset): return 0, 3723
@@ -38,6 +38,7 @@ def mount_reply(pieces):
     for piece in pieces:
         link.receive(piece)
         link.poll(1)
+    link.poll(2)
     return link.fast_ms
 """
 RMC = b"$GPRMC,123519,A,4807.038,N,01131.000,E,022.4,084.4,230394,003.1,W*6A\r\n"
@@ -77,7 +78,8 @@ def test_among_noise(board, parser, restart, data, expected, noise):
 
 
 @pytest.mark.parametrize(
-    ("reply", "fast_ms"), [(b"01:02:05#", 2044), (b"01:02.0#", -456), (b"01:02:03.45#", -1)]
+    ("reply", "fast_ms"),
+    [(b"01:02:05#", 1794), (b"01:02.0#", -1956), (b"01:02:03.45#", -4), (b"+01.034300#", 26)],
 )
 def test_a_mounts_sidereal_time_in_each_format(board, reply, fast_ms):
     assert board(f"mount_reply({[reply]})") == board(f"mount_reply({bytewise(reply)})") == fast_ms

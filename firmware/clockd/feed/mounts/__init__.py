@@ -1,1 +1,1 @@
-"""One file a protocol family, loaded only when chosen."""
+"""One file a protocol family, loaded only when chosen. `sync.py` says what each provides."""

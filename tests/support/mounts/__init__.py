@@ -1,0 +1,39 @@
+"""Model mounts, written from the mounts' own source and from their drivers', not from ours."""
+
+from support.mounts.base import attach
+from support.mounts.handsets import NexStar, SynScan
+from support.mounts.ioptron import IOptron
+from support.mounts.lx200 import (
+    AstroPhysics,
+    AstroPhysicsCp2,
+    Autostar2,
+    Classic,
+    Gemini,
+    GeminiDouble,
+    Meade,
+    TenMicron,
+    TenMicronUltra,
+    Zwo,
+)
+from support.mounts.open_firmware import OnStep4, OnStepX, TeenAstro, TeenAstro16
+
+__all__ = [
+    "AstroPhysics",
+    "AstroPhysicsCp2",
+    "Autostar2",
+    "Classic",
+    "Gemini",
+    "GeminiDouble",
+    "IOptron",
+    "Meade",
+    "NexStar",
+    "OnStep4",
+    "OnStepX",
+    "SynScan",
+    "TeenAstro",
+    "TeenAstro16",
+    "TenMicron",
+    "TenMicronUltra",
+    "Zwo",
+    "attach",
+]

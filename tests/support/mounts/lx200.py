@@ -1,0 +1,254 @@
+"""The closed LX200 firmwares, from INDI's drivers and INDIGO's digest of the makers' documents."""
+
+import re
+from datetime import datetime, timedelta
+from typing import ClassVar
+
+from support import truth
+from support.mounts.base import Mount
+
+
+def degrees(text):
+    parts = [float(part) for part in re.split(r"[*:]", text.lstrip("+-"))]
+    return (-1 if text[0] == "-" else 1) * sum(part / 60**n for n, part in enumerate(parts))
+
+
+def dms(value, digits, seconds, signed=True, mark="\xdf"):
+    total = round(abs(value) * 3600)
+    text = f"{total // 3600:0{digits}}{mark}{total // 60 % 60:02}" + f":{total % 60:02}" * seconds
+    return ("-" if value < 0 else "+") * signed + text + "#"
+
+
+def hms(seconds, places=0):
+    text = f"{datetime.min + timedelta(seconds=seconds % 86400):%H:%M:%S.%f}"
+    return text[: 9 + places].rstrip(".") + "#"
+
+
+class Meade(Mount):
+    """An Autostar."""
+
+    setting, within_s = "meade", 2.05  # a site in whole arcminutes
+    forms: ClassVar = {
+        "G": r"[+-]\d\d?(\.\d)?",
+        "g": r"-?\d{2,3}\*\d\d",
+        "t": r"[+-]\d\d\*\d\d",
+        "C": r"\d\d/\d\d/\d\d",
+        "L": r"\d\d:\d\d:\d\d",
+    }
+    # What the drivers ask as they connect.
+    constants: ClassVar = {
+        "Gc": "24#", "GM": "Home#", "GT": "60.1#", "GVP": "Autostar#", "GVN": "43Eg#",
+        "GVD": "Oct 07 2009#", "GVT": "12:00:00#", "GVF": "Autostar|A|43Eg#",
+    }  # fmt: skip
+    date_reply = "1Updating Planetary Data#" + " " * 30 + "#"
+    date_busy_s = 2.0
+    unknown = ""
+    utc_date = arcsec = False
+    zones_h = (-12, 14)
+
+    def answer(self, command):
+        name = command.strip(":#")
+        if name[:1] == "S" and name[1:2] in self.forms:
+            return self.set(name[1], name[2:])
+        for source in (self.status().get, self.constants.get, self.get):
+            if (reply := source(name)) is not None:
+                return reply
+        return self.unknown
+
+    def status(self):
+        tracking = self.motion in ("tracking", "slewing")
+        return {
+            "\x06": "P",  # the mounting, whatever it is doing
+            "GW": "PT1" if tracking else "PN0#",  # some leave the # off
+            "D": "\x7f#" if self.motion == "slewing" else "#",
+        }
+
+    def clock_text(self, seconds):
+        return hms(seconds)
+
+    def local_s(self):
+        local = self.local()
+        return (local - datetime.combine(local, datetime.min.time())).total_seconds()
+
+    def west_deg(self):
+        return (180 - self.east_deg) % 360 - 180
+
+    def get(self, name):
+        return {
+            "GS": lambda: self.clock_text(self.lst_s()),
+            "GL": lambda: self.clock_text(self.local_s()),
+            "GR": lambda: self.clock_text((self.lst_s() - self.hour_angle_deg() * 240) % 86400),
+            "GD": lambda: dms(45, 2, True),
+            "GC": lambda: f"{self.local():%m/%d/%y}#",
+            "GG": lambda: f"{-self.zone_h:+05.1f}#".replace(".0", ""),
+            "Gg": lambda: dms(self.west_deg(), 3, self.arcsec),
+            "Gt": lambda: dms(self.latitude, 2, self.arcsec),
+        }.get(name, lambda: None)()
+
+    def set(self, letter, value):
+        if not re.fullmatch(self.forms[letter], value):
+            return "0"
+        if letter == "G":
+            if not self.zones_h[0] <= -degrees(value) <= self.zones_h[1]:
+                return "0"
+            self.set_zone(value)
+        elif letter == "g":
+            self.east_deg = (180 - degrees(value)) % 360 - 180
+        elif letter == "t":
+            self.latitude = degrees(value)
+        elif letter == "L":
+            self.set_time(truth.hms_s(value))
+        else:
+            held = self.utc() if self.utc_date else self.local()
+            self.set_date(datetime.strptime(value, "%m/%d/%y").date() - held.date())
+            self.busy_s = self.date_busy_s
+            return self.date_reply
+        return "1"
+
+    def set_zone(self, value):
+        self.zone_h = -degrees(value)
+
+    def set_time(self, seconds):  # converted with the offset that it has now
+        self.ahead += timedelta(seconds=seconds - self.local_s())
+
+    def set_date(self, change):
+        self.ahead += change
+
+
+class Classic(Meade):
+    """No :GW#, and whole hours."""
+
+    forms = Meade.forms | {"G": r"[+-]\d\d", "g": r"\d{3}\*\d\d"}
+
+    def status(self):
+        landed = self.motion in ("still", "by hand")
+        return {"\x06": "L" if landed else "P", "D": super().status()["D"]}
+
+    def get(self, name):
+        return dms(-self.east_deg % 360, 3, False, False) if name == "Gg" else super().get(name)
+
+
+class Autostar2(Meade):
+    setting, utc_date = "autostar2", True
+
+    def __init__(self):
+        super().__init__()
+        self.summer = True
+
+    def answer(self, command):
+        if command in (":SH0#", ":SH1#"):
+            self.summer = command[3] == "1"
+            return ""
+        return f"{self.summer:d}#" if command == ":GH#" else super().answer(command)
+
+
+class AstroPhysics(Meade):
+    setting, within_s = "astro-physics", 0.05
+    forms = Meade.forms | {
+        "G": r"[+-]?\d\d(:\d\d\.\d|:\d\d:\d\d)?",
+        "g": r"\d{3}\*\d\d(:\d\d)?",
+        "t": r"[+-]\d\d\*\d\d(:\d\d)?",
+    }
+    constants: ClassVar = {"V": "VCP4-P01-14#", "pS": "West#"}
+    date_reply, date_busy_s, arcsec = (" " * 32 + "#") * 2, 0, True
+
+    def status(self):
+        flags = {"still": "P99000", "tracking": "029000", "slewing": "099S00", "by hand": "0990E0"}
+        return {"GOS": flags[self.motion] + "212P000#"}
+
+    def set(self, letter, value):
+        return super().set(letter, value[1:]) if value[0] == " " else "0"
+
+    def clock_text(self, seconds):  # the short format, as after power-up
+        return f"{int(seconds // 3600):02}:{int(seconds % 3600 // 6) / 10:04.1f}#"
+
+    def get(self, name):
+        return f"{self.local():%m:%d:%y}#" if name == "GC" else super().get(name)
+
+
+class AstroPhysicsCp2(AstroPhysics):
+    def status(self):
+        return {"GC": "", "GOS": ""}
+
+
+class Gemini(Meade):
+    setting = "gemini"
+    forms = Meade.forms | {"G": r"[+-]\d\d?(\.0)?"}
+    date_reply, date_busy_s = "1Updating planetary data#" + " " * 24 + "#", 0
+
+    def status(self):
+        speed = {"still": "N", "tracking": "T", "slewing": "S", "by hand": "C"}
+        return {"\x06": "G#", "Gv": speed[self.motion]}
+
+    def set(self, letter, value):
+        zoned = any(command.startswith(":SG") for command in self.heard)
+        return super().set(letter, value) if zoned or letter in "gt" else "0"
+
+
+class GeminiDouble(Gemini):
+    """After another client has sent :u#."""
+
+    def clock_text(self, seconds):
+        return f"{seconds / 3600:+010.6f}#"
+
+    def get(self, name):
+        site = {"Gg": self.west_deg(), "Gt": self.latitude}
+        return f"{site[name]:+010.6f}#" if name in site else super().get(name)
+
+
+class TenMicron(Meade):
+    setting, within_s = "10micron", 0.05
+    forms = Meade.forms | {
+        "G": r"[+-]\d\d?(\.\d|:\d\d\.\d|:\d\d:\d\d)",
+        "g": r"[+-]?\d{2,3}\*\d\d(:\d\d(\.\d)?)?",
+        "t": r"[+-]\d\d\*\d\d(:\d\d(\.\d)?)?",
+        "L": r"\d\d:\d\d:\d\d(\.\d\d)?",
+    }
+    date_busy_s, arcsec = 0, True
+
+    def status(self):
+        state = {"still": "5#", "tracking": "0#", "slewing": "6#", "by hand": "6#"}
+        return {"\x06": "L", "Gstat": state[self.motion]}
+
+
+class TenMicronUltra(TenMicron):
+    """After another client has sent :U2#."""
+
+    date_reply = "1"
+
+    def clock_text(self, seconds):
+        return hms(seconds, 2)
+
+    def get(self, name):
+        return f"{self.local():%Y-%m-%d}#" if name == "GC" else super().get(name)
+
+
+class Zwo(Meade):
+    setting, within_s = "zwo", 0.05
+    forms = Meade.forms | {
+        "G": r"[+-]\d\d(:[03]0)?",
+        "g": r"[+-]\d{3}\*\d\d:\d\d",
+        "t": r"[+-]\d\d\*\d\d:\d\d",
+    }
+    constants = Meade.constants | {"GT": "0#", "Ggr": "0.5#", "GBu": "1#", "Gm": "N#", "GAT": "0#"}
+    date_reply, date_busy_s = "1", 0
+    parked = False
+
+    def status(self):
+        # What a move by the arrow keys shows is not documented, so assume that it shows nothing.
+        flags = {"tracking": "NG001000060#", "slewing": "nG001000062#"}
+        resting = "nGM040000895#" if self.parked else "nNG001000060#"
+        return {
+            "GU": flags.get(self.motion, resting),
+            "Gps": "2#" if self.parked else "0#",
+            "GH": f"{self.summer:d}",
+        }
+
+    def answer(self, command):
+        if command in (":SH0#", ":SH1#"):
+            self.summer = command[3] == "1"
+            return "1"
+        return super().answer(command)
+
+    def set(self, letter, value):
+        return super().set(letter, value).replace("0", "e2#")
