@@ -99,7 +99,9 @@ def test_lx200_answers_within_10_ms(rig):
 def test_lx200_is_read_only(rig):
     rig.ready(feed="lx200")
     settings = rig.clock.settings()
-    assert ask(rig, b":SL12:00:00#:Sg100*00#:SC01/01/20#:SS01:02:03#:SG+01#:CM#:hP#\x04") == "00000"
+    # One at a time, as a controller sends them: together they could overflow the FIFO.
+    commands = b":SL12:00:00# :Sg100*00# :SC01/01/20# :SS01:02:03# :SG+01# :CM# :hP# \x04".split()
+    assert [ask(rig, command) for command in commands] == ["0"] * 5 + [""] * 3
     assert rig.clock.settings() == settings
     check_ticks(rig, 3)
 
