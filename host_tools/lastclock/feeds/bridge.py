@@ -6,8 +6,10 @@ from contextlib import suppress
 from lastclock.device.console import Transport
 from lastclock.errors import InputError, LinkError
 from lastclock.feeds.monitor import lines
+from lastclock.feeds.unread import unread_bytes
 
 _MOST_CLIENTS = 16
+_PACE_CHECK_S = 1
 
 
 def listen(address: str) -> socket.socket:
@@ -30,39 +32,52 @@ def serve(transport: Transport, server: socket.socket, two_way: bool) -> None:
 
     With `two_way`, for LX200, one client at a time also writes to the feed.
     """
-    clients: list[socket.socket] = []
+    clients: list[_Client] = []
     feed = lines(transport)
     try:
         while True:
             data = transport.read(0.02) if two_way else (next(feed) or (0, b""))[1]
             with suppress(BlockingIOError, ConnectionError):
-                client = server.accept()[0]
-                client.setblocking(False)
-                client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-                # A small buffer drops a stalled client before it is fed minutes of stale time.
-                client.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 4096)
-                clients.append(client)
+                clients.append(_Client(server.accept()[0]))
                 if len(clients) > (1 if two_way else _MOST_CLIENTS):
-                    clients.pop(0).close()
+                    clients.pop(0).connection.close()
             for client in clients[:]:
-                request = _exchange(client, data)
-                if request is None:
+                try:
+                    request = client.exchange(data)
+                except OSError:  # it has gone, or cannot keep up
                     clients.remove(client)
-                    client.close()
-                elif request and two_way:
+                    client.connection.close()
+                    continue
+                if request and two_way:
                     transport.write(request)
+            for client in () if two_way else clients:
+                client.check_pace(transport.monotonic_s())
     finally:
         for client in clients:
-            client.close()
+            client.connection.close()
 
 
-def _exchange(client: socket.socket, data: bytes) -> bytes | None:
-    """What the client sent, or None if it has gone or cannot keep up."""
-    try:
-        if data:
-            client.sendall(data)
+class _Client:
+    def __init__(self, connection: socket.socket) -> None:
+        self.connection = connection
+        connection.setblocking(False)
+        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        connection.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, 4096)  # holds little stale time
+        self._stalled = False
+        self._checked_s = float("-inf")
+        self._sent_since = 0
+
+    def exchange(self, data: bytes) -> bytes:
+        """What the client sent. One that has closed its sending half may still be listening."""
+        if data and not self._stalled:
+            self.connection.sendall(data)
+            self._sent_since += len(data)
         with suppress(BlockingIOError):
-            return client.recv(256) or None
-    except OSError:
-        return None
-    return b""
+            return self.connection.recv(256)
+        return b""
+
+    def check_pace(self, now_s: float) -> None:
+        """Send nothing more while a line from before the last check lies unread."""
+        if now_s >= self._checked_s + _PACE_CHECK_S:
+            self._stalled = unread_bytes(self.connection) > self._sent_since
+            self._checked_s, self._sent_since = now_s, 0

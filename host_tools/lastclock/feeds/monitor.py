@@ -15,6 +15,9 @@ from lastclock.errors import InputError
 from lastclock.inputs import instants
 from lastclock.sky.sidereal import Site
 
+_QUIET_S = 0.1  # longer than an adapter holds back a part of a line
+_LONGEST_BURST_MS = 3000  # at 1200 baud
+
 
 @dataclass(frozen=True)
 class Reading:
@@ -30,14 +33,14 @@ def lines(transport: Transport, poll: bytes = b"") -> Iterator[tuple[int, bytes]
     """Each whole line with when it began, and None whenever the port is quiet for a moment."""
     pending, began_us = b"", 0
     joined = False  # the port may have opened in the middle of a line
-    polled_s = float("-inf")
+    opened_s, polled_s = transport.monotonic_s(), float("-inf")
     while True:
         if poll and transport.monotonic_s() > polled_s + 1:
             polled_s, joined = transport.monotonic_s(), True
             transport.write(poll)
         data = transport.read(0.02)
         if not data:
-            joined = joined or not pending
+            joined = joined or (not pending and transport.monotonic_s() > opened_s + _QUIET_S)
             yield None
         for piece in re.findall(rb"[^\n#]*[\n#]|[^\n#]+", data):
             began_us = began_us if pending else transport.utc_us()
@@ -56,6 +59,8 @@ class Checker:
         self._site_known = self._longitude_given
         self._receiver = Receiver()
         self._burst = ("", 0)  # a second's name, and when its first line began
+        self._whole = False  # that line was the burst's first
+        self._following = False  # the last line was read, so none has been missed
 
     def _last_fast_ms(self, last_us: int, day: int, us: int) -> float | None:
         if not self._site_known:
@@ -78,6 +83,7 @@ class Checker:
                 )
         except (ValueError, IndexError):
             verdict = "corrupt"
+        self._following = verdict != "corrupt"
         if not verdict:
             errors_ms = [abs(ms) for ms in (utc_ms, last_ms) if ms is not None]
             verdict = "ok" if errors_ms else "unchecked"
@@ -93,7 +99,9 @@ class Checker:
         kind = parts[0] if parts[0] == "PLAST" else parts[0][2:]
         if kind not in ("RMC", "GGA", "ZDA", "PLAST"):
             return "unchecked", None, None, None
-        if not parts[1] or (kind == "PLAST" and parts[4] != "A"):
+        if self._burst[0] != parts[1]:  # later lines queue behind the first, which marks the second
+            self._burst, self._whole = (parts[1], began_us), self._following or kind == "RMC"
+        if not parts[1] or _is_void(kind, parts):
             return "invalid", None, None, None
         if (
             any(self._receiver.receive(raw))
@@ -101,8 +109,6 @@ class Checker:
             and not self._longitude_given
         ):
             self._site.longitude_ndeg, self._site_known = self._receiver.position_ndeg[1], True
-        if self._burst[0] != parts[1]:  # later lines queue behind the first, which marks the second
-            self._burst = (parts[1], began_us)
         us = _clock_us(parts[1])
         day = (self._burst[1] - us + DAY_US // 2) // DAY_US
         if kind == "ZDA":
@@ -110,10 +116,18 @@ class Checker:
         elif kind != "GGA":
             date = parts[9 if kind == "RMC" else 2]
             day = day_of(2000 + int(date[4:]), int(date[2:4]), int(date[:2]))
-        utc_ms = round((day * DAY_US + us - self._burst[1]) / 1000, 1)
+        fast_ms = round((day * DAY_US + us - self._burst[1]) / 1000, 1)
+        # The rest of a burst is late by an unknown part of its length.
+        utc_ms = fast_ms if self._whole or abs(fast_ms) > _LONGEST_BURST_MS else None
         if kind != "PLAST":
             return "", utc_ms, None, None
         return "", utc_ms, self._last_fast_ms(_clock_us(parts[3]), day, us), float(parts[5])
+
+
+def _is_void(kind: str, parts: list[str]) -> bool:
+    if kind == "GGA":
+        return parts[6] in ("", "0")
+    return kind != "ZDA" and parts[2 if kind == "RMC" else 4] != "A"
 
 
 def _clock_us(text: str) -> int:

@@ -173,7 +173,9 @@ def test_the_terminal_view_ticks_and_has_a_button(cli, tmp_path):
     ],
 )
 def test_the_monitor_judges_a_line(line, verdict):
-    reading = monitor.Checker("0", "0", 100).check(truth.us_of("2025-01-01"), line)
+    checker = monitor.Checker("0", "0", 100)
+    checker.check(truth.us_of("2024-12-31T23:59:59"), b"06:43:35\r\n")
+    reading = checker.check(truth.us_of("2025-01-01"), line)
     assert reading.verdict == verdict
     assert reading.line.isprintable()
 
