@@ -60,8 +60,15 @@ class Clerk:
         try:
             yield LOAD_US
             writer = borrow("clockd.sources.rtc_writer")
-            yield from writer.set_time(self.timebase, self._finder, sample, rewrite)
-            del writer
+            setting = yield from writer.set_time(self.timebase, self._finder, sample, rewrite)
+            writer = None
+            yield from setting.learn()
+            setting, finder, until_s = None, self._finder, self.uptime_s + 4
+            # The model already counts on a new aging value, and the power may go at any moment.
+            while finder.rtc and finder.rtc.aging() != self.timebase.own.chip.aging:
+                if self.uptime_s > until_s:
+                    break
+                yield IDLE
             yield from self.save()
         finally:
             self._busy = False

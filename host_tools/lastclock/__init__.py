@@ -9,6 +9,7 @@ from lastclock.errors import DeviceError, InputError, LastclockError, LastclockW
 if TYPE_CHECKING:
     from lastclock.device.clock import Clock
     from lastclock.device.drift import Drift
+    from lastclock.device.selftest import SelfTest
     from lastclock.device.status import Status
     from lastclock.device.sync import SyncResult
     from lastclock.iers.earth import TableReport
@@ -24,6 +25,7 @@ __all__ = [
     "LastclockError",
     "LastclockWarning",
     "LinkError",
+    "SelfTest",
     "SiderealTime",
     "Status",
     "SyncResult",
@@ -40,6 +42,7 @@ _MODULES = (
     "device.status",
     "device.sync",
     "device.drift",
+    "device.selftest",
     "device.clock",
 )
 

@@ -16,8 +16,8 @@ if TYPE_CHECKING:
 
 def set_time(
     timebase: "Timebase", finder: "EdgeFinder", sample: "Sample", rewrite: bool
-) -> "Steps[None]":
-    """Raises OSError if the chip fails."""
+) -> "Steps[Setting]":
+    """All but the learning, which needs the RAM. Raises OSError if the chip fails."""
     own = timebase.own
     if own.finding in (None, "starting"):
         yield from _await_edge(finder)
@@ -38,13 +38,7 @@ def set_time(
             edge = finder.edge()
         finally:
             setting.written(edge, ticks_us())
-    yield from setting.learn()
-    # The model already counts on the new register value, and the power may go at any moment.
-    start_ms = ticks_ms()
-    while finder.rtc and finder.rtc.aging() != own.chip.aging:
-        if ticks_diff(ticks_ms(), start_ms) > 4000:
-            break
-        yield IDLE
+    return setting
 
 
 def _await_edge(finder: "EdgeFinder") -> "Steps[None]":

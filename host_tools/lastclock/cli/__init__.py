@@ -20,6 +20,7 @@ _MODULES = {
     "configure": "set sync trust iers config site-from-gps",
     "check": "status doctor log drift screenshot",
     "verify": "verify",
+    "selftest": "selftest",
     "feeds": "mount monitor bridge",
     "simulate": "sim",
 }

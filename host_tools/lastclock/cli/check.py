@@ -15,7 +15,7 @@ from lastclock.cli.common import (
     report,
 )
 from lastclock.device.doctor import STATES, examine, source_words
-from lastclock.device.drift import plot
+from lastclock.device.drift_plot import plot
 from lastclock.device.status import Status
 from lastclock.inputs import angles
 

@@ -18,6 +18,7 @@ from lastclock.cli.common import (
     report,
 )
 from lastclock.cli.configure import settings_words, sync_words, table_words
+from lastclock.cli.selftest import selftest_words
 from lastclock.cli.verify import verification_words
 from lastclock.device.sync import parse_host_error
 from lastclock.errors import InputError
@@ -137,7 +138,7 @@ def setup(
     as_json: bool,
     **options: Any,
 ) -> None:
-    """From a blank board to a correct clock: flash, set, sync, iers and verify."""
+    """From a blank board to a correct clock: flash, set, sync, iers, verify and selftest."""
     given = {"longitude": longitude, "latitude": latitude}
     site = values.normalise({name: text for name, text in given.items() if text is not None})
     host_error_s = parse_host_error(host_error)  # refused now, before anything is written
@@ -151,7 +152,7 @@ def setup(
 
     flashed = _flash(**options)
     step("flash", flashed, _flashed_words(flashed))
-    with open_clock(flashed.port) as clock:
+    with open_clock(flashed.port) as clock, clock.lit():
         known = clock.settings()
         site = {name: known[name] for name in given} | site
         if site["longitude"] == "none":
@@ -168,6 +169,9 @@ def setup(
         with progress_bar("Checking against the Almanac") as progress:
             verified = clock.verify(progress=progress)
         step("verify", verified, verification_words(verified))
+        click.echo("Measuring the board; this takes half a minute...", err=True)
+        tested = clock.selftest()
+        step("selftest", tested, selftest_words(tested))
         now = result["status"] = clock.status()
     report(as_json, result, status_words(now))
-    raise SystemExit(0 if now.valid and not verified.failed else 1)
+    raise SystemExit(0 if now.valid and not verified.failed and tested.passed else 1)

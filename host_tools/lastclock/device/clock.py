@@ -2,16 +2,18 @@
 
 import base64
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, Self
 from urllib.parse import quote
 
 from clockd.astro.sidereal import DAY_US
 from clockd.civil import date_text, parse_iso
-from lastclock.device import drift, ports, status, sync
+from lastclock.device import drift, ports, selftest, status, sync
 from lastclock.device.console import Console, Transport
 from lastclock.device.screen import Screen
-from lastclock.errors import DeviceError, InputError
+from lastclock.errors import DeviceError, InputError, LastclockError
 from lastclock.iers import earth as iers
 from lastclock.inputs import values
 from lastclock.sky import almanac
@@ -131,6 +133,23 @@ class Clock:
 
     def drift(self) -> drift.Drift:
         return drift.from_reply(self._console.request("drift"), self.settings()["rtc"] == "ds3231m")
+
+    @contextmanager
+    def lit(self, seconds: int = 600) -> Iterator[None]:
+        """Light the face clearly meanwhile, for a builder in a lit room."""
+        self._console.request(f"light seconds={seconds:d}")
+        try:
+            yield
+        finally:
+            with suppress(LastclockError):  # it falls back by itself
+                self._console.request("light seconds=0")
+
+    def selftest(self) -> selftest.SelfTest:
+        """Measure the board, in half a minute. It changes nothing, but lights the face."""
+        with self.lit(60):
+            found = self._console.request("selftest", 90)
+        checks = selftest.judge(found, self.status(), self.settings())
+        return selftest.SelfTest(all(c.ok for c in checks), self.board, self.firmware, checks)
 
     def log(self) -> list[str]:
         return list(self._console.request("log")["events"])

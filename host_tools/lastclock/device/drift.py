@@ -1,14 +1,9 @@
 """A clock's sync history and learned rate."""
 
-import io
-from dataclasses import dataclass
-from datetime import datetime
-from pathlib import Path
+from dataclasses import dataclass, field
 from typing import Any
 
 from clockd.timebase.intervals import STEP_PPT
-from lastclock.errors import InputError, LastclockError
-from lastclock.inputs.textfile import write_atomically
 
 
 @dataclass(frozen=True)
@@ -18,6 +13,13 @@ class Sync:
     uncertainty_ms: float
     source: str
     believed: bool  # False if it was too far off to learn from
+
+
+@dataclass(frozen=True)
+class CurvePoint:
+    celsius: float
+    rate_ppm: float
+    uncertainty_ppm: float
 
 
 @dataclass(frozen=True)
@@ -32,11 +34,25 @@ class Drift:
     summary: str
     warnings: list[str]
     history: list[Sync]
+    curve: list[CurvePoint] = field(default_factory=list)
+    uncertainty_growth_ppm_per_year: float = 0.0
 
 
 def rate_words(ppm: float) -> str:
     size = f"{abs(ppm):.1f}" if abs(ppm) >= 3 else f"{abs(ppm):.2f}"
     return f"{size} ppm {'slow' if ppm < 0 else 'fast'} ({abs(ppm) * 86.4:.0f} ms a day)"
+
+
+def _curve_words(curve: list[CurvePoint], met_c: list[float], yearly_ppm: float) -> str:
+    low_c, high_c = met_c
+    met = [one for one in curve if low_c - 2.5 <= one.celsius <= high_c + 2.5]
+    if high_c - low_c < 8 or len(met) < 2:
+        return f"It has been measured only near {(low_c + high_c) / 2:.0f} °C."
+    rates = ", ".join(
+        f"{one.rate_ppm:+.2f} ppm at {one.celsius:.0f} °C"
+        for one in (met[at] for at in sorted({0, len(met) // 2, len(met) - 1}))
+    )
+    return f"Its curve is {rates}, and aging moves it by {yearly_ppm:+.2f} ppm a year."
 
 
 def from_reply(reply: dict[str, Any], mems: bool) -> Drift:
@@ -49,13 +65,26 @@ def from_reply(reply: dict[str, Any], mems: bool) -> Drift:
         rate_ppm = doubted_ppm if rate_ppm is None else rate_ppm
         warnings.append(
             f"a sync implied {rate_words(doubted_ppm)}, which may be a bad sync; the error bound "
-            "allows for it, and it will be corrected if the next sync, a day or more later, agrees"
+            "allows for it, and further syncs, a day or more apart, will settle it"
         )
+    if suspected_ppb := reply.get("suspected_ppb"):
+        warnings.append(
+            f"the CPU's crystal or a live source says the RTC may be {suspected_ppb // 1000} ppm"
+            " out; the error bound allows for it until two syncs a day apart clear it"
+        )
+    curve = [
+        CurvePoint(celsius, round(trim_ppm + ppb / 1000, 3), within_ppb / 1000)
+        for celsius, ppb, within_ppb in reply.get("curve", [])
+    ]
+    yearly_ppm, growth_ppm = (ppt * 365e-6 for ppt in reply.get("daily_ppt") or (0, 0))
     if rate_ppm is None:
         summary = "The RTC's rate is not known yet. Sync again in a few days."
     else:
         verdict = "The clock corrects for that." if corrected else "That is not corrected yet."
         summary = f"The RTC runs {rate_words(rate_ppm)}. {verdict}"
+        if curve:
+            met_c = [quarters / 4 for quarters in reply["met_quarter_c"]]
+            summary += " " + _curve_words(curve, met_c, yearly_ppm)
         if abs(rate_ppm) > (5 if mems else 3.5):
             warnings.append(
                 "that rate is outside the chip's specification; it may be a counterfeit"
@@ -74,30 +103,6 @@ def from_reply(reply: dict[str, Any], mems: bool) -> Drift:
         summary,
         warnings,
         history,
+        curve,
+        round(growth_ppm, 2),
     )
-
-
-def plot(drift: Drift, path: Path) -> None:
-    try:
-        from matplotlib.figure import Figure
-    except ImportError as error:
-        raise LastclockError("a plot needs matplotlib: run `pip install matplotlib`") from error
-    kind = path.suffix.lower().removeprefix(".") or "png"
-    if kind not in ("png", "svg", "pdf"):
-        raise InputError("a plot is saved as .png, .svg or .pdf")
-    figure = Figure(figsize=(8, 4), layout="constrained")
-    axes = figure.subplots()
-    axes.axhline(0, color="0.7", linewidth=1)
-    for believed, style, label in ((True, "o", "sync"), (False, "rx", "doubted sync")):
-        syncs = [s for s in drift.history if s.offset_ms is not None and s.believed == believed]
-        if syncs:
-            times: Any = [datetime.fromisoformat(s.utc[:16]) for s in syncs]
-            offsets = [s.offset_ms or 0 for s in syncs]
-            axes.errorbar(times, offsets, [s.uncertainty_ms for s in syncs], fmt=style, label=label)
-            axes.legend()
-    axes.set(ylabel="clock found fast by (ms)", xlabel="UTC")
-    axes.set_title(drift.summary, fontsize=10)
-    figure.autofmt_xdate()
-    image = io.BytesIO()
-    figure.savefig(image, format=kind)
-    write_atomically(path, image.getvalue())

@@ -33,7 +33,7 @@ class Wires(TypedDict, total=False):
     lose_edges: _Count
     held_clocks: Annotated[int, -1, 100]
     fail_every: _Count
-    stretch_us: Annotated[int, 0, 5000]
+    stretch_us: Annotated[int, 0, 20_000]
     hangs: bool
     crash: Failure
 

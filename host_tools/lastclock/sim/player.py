@@ -126,9 +126,11 @@ class _TimebaseAlone:
 
 
 @contextmanager
-def _stage(scenario: Scenario) -> Iterator[_WholeFirmware | _TimebaseAlone]:
-    if scenario.fast:
-        yield _TimebaseAlone(FastBoard(scenario.start_us))
+def _stage(
+    scenario: Scenario, board: FastBoard | None
+) -> Iterator[_WholeFirmware | _TimebaseAlone]:
+    if board or scenario.fast:
+        yield _TimebaseAlone(board or FastBoard(scenario.start_us))
         return
     with tempfile.TemporaryDirectory(prefix="lastclock-") as folder:
         flash = Path(folder) / "flash"
@@ -137,9 +139,11 @@ def _stage(scenario: Scenario) -> Iterator[_WholeFirmware | _TimebaseAlone]:
             yield _WholeFirmware(world)
 
 
-def play(scenario: Scenario, warn: Callable[[str], None]) -> Iterator[_Look]:
+def play(
+    scenario: Scenario, warn: Callable[[str], None], board: FastBoard | None = None
+) -> Iterator[_Look]:
     """Each look as it is taken. A command that fails is a warning, since that may be the point."""
-    with _stage(scenario) as stage:
+    with _stage(scenario, board) as stage:
         world = stage.world
         for event in scenario.events:
             if event.kind not in _IN_TURN:

@@ -72,9 +72,10 @@ class Calls:
 
     def limit_heap(self, free_bytes: int) -> None:
         """Leave the firmware this much, whatever the world itself takes."""
-        self._ballast = []
-        while self.free_bytes() > free_bytes:
-            self._ballast.append(bytearray(2048))
+        self._ballast: object = None
+        for size in (2048, 64):
+            while self.free_bytes() > free_bytes + 20 * (size - 64):
+                self._ballast = (self._ballast, bytearray(size))
 
     def free_bytes(self) -> int:
         gc.collect()

@@ -1,0 +1,119 @@
+"""Draws a clock's syncs, its RTC's curve and its expected error: as plain SVG, or by matplotlib."""
+
+import io
+from dataclasses import dataclass, field
+from datetime import datetime
+from html import escape
+from pathlib import Path
+
+from lastclock.device.drift import Drift
+from lastclock.errors import InputError, LastclockError
+from lastclock.inputs.textfile import write_atomically
+
+_Range = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class _Panel:
+    title: str
+    x_label: str
+    empty: str  # said in place of the figure
+    band: list[tuple[float, float, float]] = field(default_factory=list)  # x, y, half its width
+    marks: list[tuple[float, float, float, bool]] = field(default_factory=list)  # and if believed
+
+    def ranges(self) -> tuple[_Range, _Range]:
+        """With zero and a margin in view, so that even one point can be read."""
+        points = [point[:3] for point in (*self.band, *self.marks)]
+        xs = [x for x, _, _ in points]
+        ys = [0, *(y + sign * half for _, y, half in points for sign in (-1, 1))]
+        x_pad = ((max(xs) - min(xs)) / 12 or 1) * bool(self.marks)
+        y_pad = (max(ys) - min(ys)) / 12 or 1
+        return (min(xs) - x_pad, max(xs) + x_pad), (min(ys) - y_pad, max(ys) + y_pad)
+
+
+def _panels(drift: Drift) -> list[_Panel]:
+    times = [datetime.fromisoformat(sync.utc[:16]) for sync in drift.history]
+    marks = [
+        ((at - times[-1]).total_seconds() / 86400, s.offset_ms or 0, s.uncertainty_ms, s.believed)
+        for at, s in zip(times, drift.history, strict=True)
+    ]
+    curve = [(one.celsius, one.rate_ppm, one.uncertainty_ppm) for one in drift.curve]
+    growth = drift.uncertainty_growth_ppm_per_year / 365
+    bound = [(d, 0.0, (drift.uncertainty_ppm + growth * d / 2) * d * 0.0864) for d in range(366)]
+    return [
+        _Panel("Found fast at each sync (ms)", "days before the last", "No syncs", marks=marks),
+        _Panel("The RTC's rate (ppm fast)", "°C", "Not learned yet", band=[*curve]),
+        _Panel("Most error if left alone (s)", "days, at this temperature", "", band=[*bound[::5]]),
+    ]
+
+
+def _svg_panel(panel: _Panel, top: int) -> list[str]:
+    def text(x: float, y: float, words: str, anchor: str = "middle") -> str:
+        return f'<text x="{x:.0f}" y="{y:.0f}" text-anchor="{anchor}">{escape(words)}</text>'
+
+    parts = [text(200, top + 14, panel.title)]
+    if not (panel.band or panel.marks):
+        return [*parts, text(200, top + 80, panel.empty)]
+    (left, right), (low, high) = panel.ranges()
+
+    def place(x: float, y: float) -> tuple[float, float]:
+        return 56 + 320 * (x - left) / (right - left), top + 134 - 110 * (y - low) / (high - low)
+
+    def path(points: list[_Range], style: str) -> str:
+        route = " ".join("{:.1f},{:.1f}".format(*place(*point)) for point in points)
+        return f'<polyline points="{route}" {style}/>'
+
+    line = 'fill="none" stroke="currentColor"'
+    parts.append(path([(left, high), (left, low), (right, low)], line))
+    parts.append(path([(left, 0), (right, 0)], line + ' opacity=".4"'))
+    upper = [(x, y + half) for x, y, half in panel.band]
+    parts.append(path(upper + [(x, y - half) for x, y, half in panel.band[::-1]], 'opacity=".3"'))
+    parts.append(path([(x, y) for x, y, _ in panel.band], line))
+    for x, y, half, believed in panel.marks:
+        parts.append(path([(x, y - half), (x, y + half)], line))
+        parts.append(text(place(x, y)[0], place(x, y)[1] + 4, "●" if believed else "×"))
+    for share in (0, 0.5, 1):
+        x, y = left + share * (right - left), low + share * (high - low)
+        parts.append(text(place(x, low)[0], top + 148, f"{round(x, 1):.3g}"))
+        parts.append(text(52, place(left, y)[1] + 4, f"{round(y, 2):.3g}", "end"))
+    return [*parts, text(216, top + 162, panel.x_label)]
+
+
+def svg(drift: Drift) -> str:
+    """In the colour of the text around it."""
+    parts = [part for n, one in enumerate(_panels(drift)) for part in _svg_panel(one, n * 180)]
+    return (
+        '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 400 540" fill="currentColor" '
+        f'font-size="12" font-family="sans-serif" role="img">{"".join(parts)}</svg>'
+    )
+
+
+def plot(drift: Drift, path: Path) -> None:
+    try:
+        from matplotlib.figure import Figure
+    except ImportError as error:
+        raise LastclockError("a plot needs matplotlib: run `pip install matplotlib`") from error
+    kind = path.suffix.lower().removeprefix(".") or "png"
+    if kind not in ("png", "svg", "pdf"):
+        raise InputError("a plot is saved as .png, .svg or .pdf")
+    figure = Figure(figsize=(11, 3.8), layout="constrained")
+    figure.suptitle(drift.summary, fontsize=10, wrap=True)
+    for axes, panel in zip(figure.subplots(1, 3), _panels(drift), strict=True):
+        axes.set_title(panel.title, fontsize=10)
+        if not (panel.band or panel.marks):
+            axes.text(0.5, 0.5, panel.empty, ha="center")
+            axes.set_axis_off()
+            continue
+        x_range, y_range = panel.ranges()
+        axes.set(xlabel=panel.x_label, xlim=x_range, ylim=y_range)
+        axes.axhline(0, color="0.7", linewidth=1)
+        if panel.band:
+            xs, ys, _ = zip(*panel.band, strict=True)
+            edges = ([y + sign * half for _, y, half in panel.band] for sign in (-1, 1))
+            axes.fill_between(xs, next(edges), next(edges), alpha=0.25)
+            axes.plot(xs, ys)
+        for x, y, half, believed in panel.marks:
+            axes.errorbar([x], [y], [half], fmt="C0o" if believed else "rx")
+    image = io.BytesIO()
+    figure.savefig(image, format=kind)
+    write_atomically(path, image.getvalue())
