@@ -25,6 +25,7 @@ settings.load_profile("seeded")
 def _isolated(monkeypatch, tmp_path):
     """No test may find a real board, a real boot drive or the user's downloads."""
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+    monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / "data"))
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     monkeypatch.delenv("LASTCLOCK_PORT", raising=False)
     monkeypatch.setattr(list_ports, "comports", list)

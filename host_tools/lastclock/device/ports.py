@@ -140,6 +140,8 @@ class SerialTransport:
         try:
             yield
         except serial.SerialTimeoutException as error:
+            with suppress(*PORT_ERRORS):  # or closing it would wait half a minute for them to go
+                self._port.reset_output_buffer()
             raise Gone(f"{self.name} takes no data; unplug it and plug it in again") from error
         except PORT_ERRORS as error:
             raise Gone(f"{self.name} was unplugged; check the cable and try again") from error

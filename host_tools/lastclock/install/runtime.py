@@ -1,11 +1,8 @@
-"""Writes the MicroPython runtime: to a UF2 drive on rp2, and through esptool on ESP32."""
+"""Writes the MicroPython runtime to a Pico's boot drive."""
 
 import os
 import re
 import string
-import subprocess
-import sys
-import tempfile
 from pathlib import Path
 
 from lastclock.errors import DeviceError, InputError
@@ -48,21 +45,3 @@ def write_uf2(image: bytes, drive: Path) -> None:
     except OSError as error:
         if drive_chip(drive):  # otherwise the board rebooted on the last block, as it should
             raise DeviceError(f"cannot write to {drive}: {error.strerror}") from error
-
-
-def write_esp(board: Board, image: bytes, port: str, erase: bool) -> None:
-    with tempfile.TemporaryDirectory() as scratch:
-        path = Path(scratch) / "micropython.bin"
-        path.write_bytes(image)
-        command = [sys.executable, "-m", "esptool", "--chip", board.chip, "--port", port]
-        command += ["--baud", "460800", "write-flash", *["--erase-all"] * erase]
-        result = subprocess.run(
-            [*command, hex(board.image_offset), str(path)],
-            stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT,
-            text=True,
-            errors="replace",
-        )
-    if result.returncode:
-        said = " ".join(result.stdout.strip().splitlines()[-3:])
-        raise DeviceError(f"esptool failed: {said}\nHold the board's BOOT button and try again")

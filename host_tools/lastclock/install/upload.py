@@ -20,6 +20,7 @@ from lastclock.device import ports
 from lastclock.device.ports import PORT_ERRORS
 from lastclock.errors import DeviceError, LinkError
 from lastclock.install import bundle
+from lastclock.install.backup import Contents
 
 _CHUNK_BYTES = 1536
 _SPARE = "upload.tmp"
@@ -63,6 +64,12 @@ def make(path):
         os.mkdir(path)
     except OSError:
         os.stat(path)
+def entries(path):
+    feed()
+    # What is mounted there, such as a memory card, is not on the flash.
+    if os.statvfs(path)[2] != os.statvfs(os.getcwd())[2]:
+        return []
+    return [(entry[0], entry[1] & 0x4000) for entry in os.ilistdir(path)]
 def has(module):
     try:
         return bool(__import__(module))
@@ -77,12 +84,16 @@ class Runtime:
     version: tuple[int, ...]
     mpy: int
     wifi: bool
+    blocks: int  # of its filesystem; 0 if it found one that it cannot use
+    board_id: str
 
 
 def _open(port: str) -> Any:
     for _ in range(5):
         with suppress(TransportError, *PORT_ERRORS):
-            return SerialTransport(port, timeout=1)
+            transport = SerialTransport(port, timeout=1)
+            transport.serial.write_timeout = 3  # a boot loader's port may take no data at all
+            return transport
         ports.SerialTransport(port).close()  # mpremote neither waits its turn nor says why not
     raise LinkError(f"cannot open {port}; close the other programs that use it")
 
@@ -91,13 +102,15 @@ class Prompt:
     """A board at its raw REPL. Names and data go in as literals, never as code."""
 
     def __init__(self, port: str) -> None:
-        self._port = port
+        self.port = port
         self._transport = _open(port)
         try:
             with self._link():
                 self._transport.enter_raw_repl(soft_reset=False, timeout_overall=2)
             self._run(_HELPERS)
         except BaseException:
+            with suppress(*PORT_ERRORS):  # or closing would wait for what it did not take
+                self._transport.serial.reset_output_buffer()
             self.close()
             raise
 
@@ -112,7 +125,7 @@ class Prompt:
             raise DeviceError(f"the board refused the upload: {cause}") from error
         except (TransportError, *PORT_ERRORS) as error:
             raise LinkError(
-                f"lost the board on {self._port}; its firmware is whole, so flash again"
+                f"lost the board on {self.port}; its firmware is whole, so flash again"
             ) from error
 
     def _run(self, code: str) -> str:
@@ -123,13 +136,52 @@ class Prompt:
         return ast.literal_eval(self._run(f"feed(); print(repr({expression}))").strip())
 
     def runtime(self) -> Runtime:
-        platform, machine, version, mpy, wifi = self._value(
+        platform, machine, version, mpy, wifi, blocks, unique = self._value(
             "(sys.platform, getattr(sys.implementation, '_machine', ''),"
             " sys.implementation.version[:2], getattr(sys.implementation, '_mpy', 0),"
-            " has('network'))"
+            " has('network'), os.statvfs(os.getcwd())[2], getattr(machine, 'unique_id', bytes)())"
         )
         chip = machine.rpartition(" with ")[2].lower().removesuffix("-riscv").replace("-", "")
-        return Runtime(None if platform in ("linux", "darwin") else chip, version, mpy & 0xFF, wifi)
+        real_chip = None if platform in ("linux", "darwin") else chip
+        return Runtime(real_chip, version, mpy & 0xFF, wifi, blocks, unique.hex())
+
+    def listing(self, folder: str = "") -> dict[str, bool]:
+        """Each path on the flash, and whether it is a folder."""
+        found = {}
+        for name, is_folder in self._value(f"entries({folder or '.'!r})"):
+            if name not in (".", ".."):
+                found[folder + name] = bool(is_folder)
+                found |= self.listing(f"{folder}{name}/") if is_folder else {}
+        return found
+
+    def holds(self, name: str, data: bytes) -> bool:
+        return bool(self._value(f"digest({name!r})") == hashlib.sha256(data).hexdigest())
+
+    def _get(self, name: str) -> bytes:
+        self._run(f"f = open({name!r}, 'rb')")
+        data = bytearray()
+        while text := self._value(f"binascii.b2a_base64(f.read({_CHUNK_BYTES})).strip()"):
+            with suppress(ValueError):  # the hash will tell
+                data += base64.b64decode(text)
+        self._run("f.close()")
+        if not self.holds(name, bytes(data)):
+            raise DeviceError(f"{name!r} was damaged on its way here; the board is unchanged")
+        return bytes(data)
+
+    def read_files(self) -> Contents:
+        files = {
+            path: None if folder else self._get(path) for path, folder in self.listing().items()
+        }
+        return Contents(self.runtime().board_id, files)
+
+    def make_folder(self, path: str) -> None:
+        self._run(f"feed(); make({path!r})")
+
+    def discard_spare(self) -> None:
+        """Free the room that a failed `put` took."""
+        for code in ("f.close()", f"remove({_SPARE!r})"):
+            with suppress(DeviceError):
+                self._run(code)
 
     def has_foreign_main(self) -> bool:
         if "main.py" not in self._value("os.listdir()"):
@@ -146,7 +198,7 @@ class Prompt:
         )
         return name
 
-    def _put(self, name: str, data: bytes, advance: Callable[[int], None]) -> None:
+    def put(self, name: str, data: bytes, advance: Callable[[int], None] = lambda _: None) -> None:
         self._run(f"f = open({_SPARE!r}, 'wb')")
         for at in range(0, len(data), _CHUNK_BYTES):
             chunk = data[at : at + _CHUNK_BYTES]
@@ -175,7 +227,7 @@ class Prompt:
             progress(done, total)
 
         for name in sorted(wanted, key=lambda name: name == "main.py"):
-            self._put(name, files[name], advance)
+            self.put(name, files[name], advance)
         for name in self._value("os.listdir()"):
             if name != folder and bundle.FOLDER.fullmatch(name):
                 self._run(f"remove({name!r})")

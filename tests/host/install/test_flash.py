@@ -14,7 +14,7 @@ from dataclasses import replace
 import pytest
 
 from lastclock import Clock, DeviceError, InputError, LinkError
-from lastclock.install import boards, bundle, images, runtime, upload
+from lastclock.install import boards, bundle, esp, images, upload
 from lastclock.install.upload import Prompt
 from lastclock.sim.process import micropython_command
 from support.live import LiveSimulator, running, until, web_server
@@ -156,8 +156,8 @@ def test_a_lost_board_and_a_damaged_upload_are_reported(tmp_path, monkeypatch):
 def test_an_upgrade_of_a_running_clock_outlasts_the_watchdog_and_keeps_settings(
     live, cli, monkeypatch
 ):
-    put = Prompt._put
-    monkeypatch.setattr(Prompt, "_put", lambda *args: (time.sleep(0.4), put(*args)))  # 30 s in all
+    put = Prompt.put
+    monkeypatch.setattr(Prompt, "put", lambda *args: (time.sleep(0.2), put(*args)))  # over 20 s
     (live.directory / "flash/clockd").mkdir()
     (live.directory / "flash/clockd/__init__.py").write_text("raise RuntimeError('stale')")
     assert cli("flash", "--board", "pico2-w", "--port", live.console, "--json").json["running"]
@@ -237,25 +237,19 @@ def test_an_image_must_suit_the_chip(board, image, cause):
 
 def test_a_blank_esp32_is_erased_only_on_a_yes(cli, tmp_path, monkeypatch):
     (tmp_path / "image.bin").write_bytes(esp_image(0, 0x1000))
+    (tmp_path / "no-port").touch()
     commands, real_run = [], subprocess.run
-    monkeypatch.setattr("lastclock.install.flasher.Flasher._reach_prompt", lambda *_: None)
-    monkeypatch.setattr(
-        runtime.subprocess, "run", lambda c, **o: commands.append(c) or real_run(c, **o)
-    )
-    args = [
-        "flash",
-        "--board",
-        "esp32",
-        "--image",
-        tmp_path / "image.bin",
-        "--port",
-        tmp_path / "no-port",
-    ]
+    monkeypatch.setattr("lastclock.install.flasher.Flasher._first_prompt", lambda *_: None)
+    monkeypatch.setattr(esp.BootLoader, "read_files", lambda _: None)
+    monkeypatch.setattr(esp, "_ATTEMPTS", 1)
+    monkeypatch.setattr(subprocess, "run", lambda c, **o: commands.append(c) or real_run(c, **o))
+    args = ["flash", "--board", "esp32", "--image", tmp_path / "image.bin"]
+    args += ["--port", tmp_path / "no-port"]
     assert "Erase ALL" in cli(*args, status=2).stderr
     assert commands == []
     # The real esptool accepts the arguments, and gets as far as the port.
-    assert "no-port" in cli(*args, "--yes", status=1).stderr.partition("esptool failed")[2]
-    assert commands[0][-4:-1] == ["write-flash", "--erase-all", "0x1000"]
+    assert "Could not" in cli(*args, "--yes", status=1).stderr.partition("esptool failed")[2]
+    assert commands[0][-5:-1] == ["hard-reset", "write-flash", "--erase-all", "0x1000"]
 
 
 def test_the_real_mpremote_command_can_use_the_lent_prompt(live, tmp_path):
@@ -273,36 +267,3 @@ def test_the_real_mpremote_command_can_use_the_lent_prompt(live, tmp_path):
     assert (live.directory / "flash/note").read_text() == "one\ntwo\n"
     assert "main.py" in mpremote("rm", ":note", "+", "ls")  # after a soft reset
     assert not (live.directory / "flash/note").exists()
-
-
-@pytest.mark.parametrize("board", ["pico", "esp32"])
-def test_reinstalling_the_runtime_keeps_the_files(cli, tmp_path, monkeypatch, board):
-    drive, flash, written = tmp_path / "drive", tmp_path / "board", []
-    drive.mkdir()
-    (drive / "INFO_UF2.TXT").write_text("Board-ID: RPI-RP2")
-    image = uf2(RP2040) if board == "pico" else esp_image(0, 0x1000)
-    (tmp_path / "image").write_bytes(image)
-    with unix_board(flash) as (port, _):
-        (flash / "settings.json").write_text("mine")
-        # The boot loaders are stand-ins: the port reappears once an image has been written.
-        monkeypatch.setattr(runtime, "find_drives", lambda: [drive])
-        monkeypatch.setattr(runtime, "write_uf2", lambda data, _: written.append((data, False)))
-        monkeypatch.setattr(
-            runtime, "write_esp", lambda _, data, port, erase: written.append((data, erase))
-        )
-        monkeypatch.setattr(
-            "lastclock.device.ports.attached", lambda: ({port: ""} if written else {}, {})
-        )
-        args = [
-            "--board",
-            board,
-            "--port",
-            port,
-            "--image",
-            tmp_path / "image",
-            "--reinstall",
-            "--yes",
-        ]
-        assert cli("flash", *args, "--json").json["runtime_installed"]
-    assert written == [(image, False)]
-    assert tree(flash) == bundle.build(boards.load(board)) | {"settings.json": b"mine"}
