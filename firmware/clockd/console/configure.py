@@ -32,4 +32,6 @@ def do_set(access: "Access", changes: dict[str, str]) -> "Steps[None]":
     yield from access.settings.change(changes, today, parse)
     yield LOAD_US
     access.configure()
+    if "page" in changes:  # even if it was that already, for the button may have left it
+        access.face.turn_to(changes["page"])
     yield from access.settled()

@@ -2,9 +2,14 @@
 
 from binascii import b2a_base64
 
+from clockd.tasks import IDLE
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from clockd.console.access import Access
+    from clockd.tasks import Steps
 
 
 def do_light(access: "Access", options: dict[str, str]) -> None:
@@ -14,7 +19,10 @@ def do_light(access: "Access", options: dict[str, str]) -> None:
     access.face.light(int(seconds))
 
 
-def do_screen(access: "Access", _: object) -> object:
+def do_screen(access: "Access", _: object) -> "Steps[Any]":
+    while access.face.oled and access.face.outdated():  # a page may be waiting to be loaded
+        yield IDLE
+    yield None
     oled = access.face.oled
     if oled is None:
         raise OSError("no display answers")

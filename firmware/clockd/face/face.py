@@ -4,7 +4,7 @@ The next second's digits are drawn ahead and packed, so that on the tick only th
 remains.
 """
 
-from time import sleep_us, ticks_diff, ticks_ms
+from time import sleep_us
 
 from machine import Pin
 from micropython import const
@@ -12,9 +12,11 @@ from micropython import const
 from clockd import events
 from clockd.drivers.board import PINS
 from clockd.drivers.oled import Oled
-from clockd.face import light, pages
+from clockd.face import light
 from clockd.face.canvas import Canvas
-from clockd.tasks import BRIEF_US, IDLE
+from clockd.face.last_page import LastPage
+from clockd.overlay import borrow
+from clockd.tasks import BRIEF_US, IDLE, LOAD_US
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -25,6 +27,8 @@ if TYPE_CHECKING:
     from clockd.tasks import Steps
     from clockd.timebase.view import View
 
+_PAGES = const(("last", "utc", "target", "health"))
+_AWAY_S = const(60)  # without a press, before the face returns to the `page` setting
 _SHIFT_S = const(300)
 _AWAKE_S = const(30)
 _CLEAR_LEVEL = const(128)  # easily seen in a lit room
@@ -39,7 +43,7 @@ class Face:
         self._about = about
         self._reset_pin = Pin(PINS["oled_reset"], Pin.OUT, value=0)
         self.oled: Oled | None = None
-        self.page = self._page_setting = self._panel = ""
+        self.page = self._panel = ""
         self.mean = False
         self.second = 0  # the sidereal second that the face follows
         self._clocked = ""  # which seconds the digits turn on: "utc", "sidereal" or none
@@ -47,20 +51,21 @@ class Face:
         self._packets: list[bytearray] = []
         self._released = False
         self._turned = self._stale = True
-        self._level = self._awake_s = self._lit_s = self._revision = 0
+        self.level = 0  # of the LEDs too
+        self._set_level = 0  # by the settings and the Sun
+        self._revision = self._seconds = self._awake_s = self._lit_s = self._away_s = 0
 
     def configure(self) -> None:
         values = self._time.values
-        if values["page"] != self._page_setting:
-            self.page = self._page_setting = values["page"]
         panel = values["panel"] + values["flip"]
         if panel != self._panel:
             self._panel = panel
             self.blank()
-        self._restyle()
+        self.turn_to(self.page if self._away_s else values["page"])
 
-    def _restyle(self) -> None:
-        self.mean = self.page == "last" and self._time.values["sidereal"] == "mean"
+    def turn_to(self, page: str) -> None:
+        self.page = page
+        self.mean = page == "last" and self._time.values["sidereal"] == "mean"
         self._stale = True
 
     def blank(self) -> None:
@@ -72,10 +77,10 @@ class Face:
         self._reset_pin.value(0)  # where it is wired, this works even if the bus does not
 
     def press(self) -> None:
-        if self._level or self._awake_s:
-            self.page = pages.ORDER[(pages.ORDER.index(self.page) + 1) % 4]
-        self._awake_s = _AWAKE_S
-        self._restyle()
+        if self.level or self._awake_s:
+            self.turn_to(_PAGES[(_PAGES.index(self.page) + 1) % 4])
+        self._awake_s, self._away_s = _AWAKE_S, _AWAY_S
+        self._stale = True
 
     def light(self, seconds: int) -> None:
         """Be clearly lit for this long, then fall back. Zero ends it."""
@@ -122,68 +127,84 @@ class Face:
                             self._bus, address, values["panel"], values["flip"] == "on"
                         )
                         yield from self._show(oled)
-                    except (OSError, ValueError):
+                        break
+                    except (OSError, ValueError, MemoryError):
                         self._lose()
-                    break
             else:
                 self._reset_pin.value(0)
-                start_ms = ticks_ms()
-                while ticks_diff(ticks_ms(), start_ms) < 1000:
+                second = self._time.second
+                while second == self._time.second:
                     yield IDLE
+                yield None
+                self._count_second()
+                self._dim(self.outdated() or self._seconds % 30 == 0)
+                self._stale, self._revision = False, self._time.revision
 
     def _show(self, oled: Oled) -> "Steps[None]":
         time = self._time
         canvas = Canvas(oled)
-        yield from canvas.make_glyphs()
-        shift = written_s = -1
-        seconds = 0
+        yield LOAD_US
+        canvas.solid = yield from borrow("clockd.face.digits").font(canvas.height)
+        page = plain = LastPage(time, canvas, self._about)
+        others = None
+        shift = counted_s = -1
         self._stale = True
         while self.oled is oled:
-            if self._outdated() or shift != seconds // _SHIFT_S:
+            if self.outdated() or shift != self._seconds // _SHIFT_S:
+                if plain.suits(self.page):
+                    page, others = plain, None
+                elif not page.suits(self.page):
+                    if others is None:
+                        yield LOAD_US
+                        others = borrow("clockd.face.pages")
+                    page = yield from others.make(time, canvas, self._about, self.page)
                 yield _REDRAW_US
-                if shift != seconds // _SHIFT_S:
-                    shift = seconds // _SHIFT_S
-                    oled.refresh()
-                self._stale, self._revision, written_s = False, time.revision, -1
-                self._lay_out(canvas, shift % 18)
-                yield None
-                self._write(canvas)
-                yield None
-                self._level = light.level(time)
-                self._light(oled)
+                if page.suits(self.page):
+                    if shift != self._seconds // _SHIFT_S:
+                        shift = self._seconds // _SHIFT_S
+                        oled.refresh()
+                    yield from self._redraw(page, shift % 18)
             elif self._turned and not (oled.dirty & canvas.digit_pages or self._packets):
-                yield from self._draw_ahead(oled, canvas)
-            elif written_s != time.second:
+                yield from self._draw_ahead(oled, page)
+            elif counted_s != time.second:
                 yield None
-                written_s = time.second
-                seconds += 1
-                self._awake_s = max(0, self._awake_s - 1)
-                self._lit_s = max(0, self._lit_s - 1)
-                if seconds % 5 and self._clocked and self.page == "last":
-                    if canvas.tall:  # the other lines change slowly, and making them allocates
-                        canvas.line(6, pages.utc_line(time))
-                else:
-                    self._write(canvas)
-                if seconds % 30 == 0:
+                counted_s = time.second
+                self._count_second()
+                self._stale |= not page.suits(self.page)
+                if not self.outdated():
+                    page.write(self.second, self._seconds % 5 == 0)
+                if self._seconds % 30 == 0:
                     yield None
-                    self._level = light.level(time)
-                self._light(oled)
+                self._dim(self._seconds % 30 == 0)
             else:
                 yield IDLE
                 continue
             yield BRIEF_US
 
-    def _draw_ahead(self, oled: Oled, canvas: Canvas) -> "Steps[None]":
+    def _redraw(self, page: LastPage, shift: int) -> "Steps[None]":
+        self._stale, self._revision = False, self._time.revision
+        self._packets.clear()
+        page.canvas.clear(shift)
+        self._held, self._clocked = 0, page.lay_out()
+        self._turned = bool(self._clocked)
+        if self._clocked:
+            page.draw(self.second, 0)
         yield None
-        if self._outdated():
+        if not self.outdated():
+            page.write(self.second, True)
+        yield None
+        self._dim(True)
+
+    def _draw_ahead(self, oled: Oled, page: LastPage) -> "Steps[None]":
+        yield None
+        if self.outdated():
             return
-        # This changes nothing, unless the loop was held up.
-        canvas.time(pages.digits_s(self._time, self.page, self.second, 0))
-        if oled.dirty & canvas.digit_pages:
+        page.draw(self.second, 0)  # this changes nothing, unless the loop was held up
+        if oled.dirty & page.canvas.digit_pages:
             return
         self._turned = self._released = False
-        self._held = canvas.digit_pages
-        canvas.time(pages.digits_s(self._time, self.page, self.second, 1))
+        self._held = page.canvas.digit_pages
+        page.draw(self.second, 1)
         while True:
             yield BRIEF_US
             if not oled.dirty & self._held:
@@ -192,30 +213,23 @@ class Face:
             if packet:
                 self._packets.append(packet)
 
-    def _light(self, oled: Oled) -> None:
-        if self.oled is oled:
-            level = max(self._level, min(1, self._awake_s), _CLEAR_LEVEL if self._lit_s else 0)
-            oled.light(level, self._time.values["deep_dim"] == "on")
+    def _count_second(self) -> None:
+        self._seconds += 1
+        self._awake_s = max(0, self._awake_s - 1)
+        self._lit_s = max(0, self._lit_s - 1)
+        if self._away_s:
+            self._away_s -= 1
+            if not self._away_s:
+                self.configure()
 
-    def _lay_out(self, canvas: Canvas, shift: int) -> None:
-        time, page = self._time, self.page
-        with_digits = pages.has_digits(time, page, canvas.tall)
-        canvas.clear(shift, with_digits)
-        self._held, self._clocked = 0, ""
-        self._packets.clear()
-        if with_digits and time.problem:
-            canvas.dashes()
-        elif with_digits:
-            self._clocked = "utc" if page == "utc" else "sidereal"
-            canvas.time(pages.digits_s(time, page, self.second, 0))
-        self._turned = bool(self._clocked)
+    def _dim(self, afresh: bool) -> None:
+        """Finding the Sun takes a step, so it is done only `afresh`."""
+        if afresh:
+            self._set_level = light.level(self._time)
+        asked = _CLEAR_LEVEL if self._lit_s else min(1, self._awake_s)
+        self.level = max(self._set_level, asked)
+        if self.oled:
+            self.oled.light(self.level, self._time.values["deep_dim"] == "on")
 
-    def _outdated(self) -> bool:
+    def outdated(self) -> bool:
         return self._stale or self._revision != self._time.revision
-
-    def _write(self, canvas: Canvas) -> None:
-        if not self._outdated():
-            page = self.page
-            rows, lines = pages.text(self._time, page, self.second, canvas.tall, self._about)
-            for index in range(len(lines)):
-                canvas.line(rows[index], lines[index])

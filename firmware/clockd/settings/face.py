@@ -3,11 +3,20 @@
 from clockd.settings.kinds import Choice, Number
 
 SETTINGS = (
-    Choice("page", "last utc target health", __debug__ and "[The page](face.md)"),
+    Choice(
+        "page",
+        "last utc target health",
+        __debug__ and "[The page](face.md), to which the button's choice returns",
+    ),
     Choice(
         "sidereal",
         "apparent mean",
         __debug__ and "For the `last` page only; feeds and status stay apparent",
+    ),
+    Choice(
+        "past_limit",
+        "marked dashes",
+        __debug__ and "What the face shows [past `error_limit`](face.md#past-the-limit)",
     ),
     Number(
         "target_ra",

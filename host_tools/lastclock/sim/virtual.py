@@ -139,6 +139,10 @@ class VirtualSimulator:
         second: int | None = self._ask("digits")
         return second
 
+    def figures(self) -> list[str]:
+        """The large figures one by one, such as "-1" and "7", or "7~" for a hollow one."""
+        return list(self._ask("figures"))
+
     def text(self) -> list[str]:
         """The lines of small text on the panel."""
         return list(self._ask("text"))

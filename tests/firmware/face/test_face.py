@@ -143,11 +143,67 @@ def test_every_panel_either_way_up_at_either_address(make_rig, panel, flip, addr
     assert rig.panel().all_written
 
 
-def test_the_small_panel_has_every_page(make_rig):
+def test_the_small_panel_has_every_page_and_always_labels_its_figures(make_rig):
     rig = make_rig(panel="ssd1306-32").ready(panel="ssd1306-32", target_ra=3)
-    for first_words in (["UTC"], ["HA", "MERID"], ["HOST"], ["LAST"]):
+    for label, large in (("UTC", False), ("HA", True), ("HOST", False), ("LAST", True)):
         press(rig)
-        assert rig.text()[0].split()[0] in first_words
+        for _ in range(5):
+            assert (rig.text()[0].split()[0], bool(rig.figures())) == (label, large)
+            rig.run(2)
+
+
+@pytest.mark.parametrize("panel", ["ssd1306", "ssd1306-32"])
+@pytest.mark.parametrize(("hours", "first"), [(-11, "-1"), (-3, "-0"), (3, "+0"), (10, "+1")])
+def test_the_hour_angle_carries_its_sign_in_the_large_digits(make_rig, panel, hours, first):
+    rig = make_rig(panel=panel).ready(panel=panel)
+    angle_s = hours * 3600 + (600 if hours > 0 else -600)
+    ra_s = (int(rig.true_last_s(rig.now_us)) - angle_s) % 86400
+    rig.clock.set(page="target", target_ra=ra_s / 3600)
+    rig.run(2)
+    assert rig.figures()[:2] == [first, str(abs(hours) % 10)]
+    assert rig.shown() == pytest.approx(abs(angle_s), abs=4)
+
+
+def test_the_utc_page_has_another_outline_and_turns_on_its_own_seconds(ready):
+    def tallest_stroke():
+        columns = ["".join(map(str, column)) for column in np.array(ready.screen().rows(), int).T]
+        return max(len(run) for column in columns for run in column.split("0"))
+
+    assert tallest_stroke() >= 30
+    ready.clock.set(page="utc")
+    ready.run(2)
+    assert tallest_stroke() <= 20
+    word = np.array(ready.screen().rows())[:24, :64]
+    assert word.any(axis=1).sum() == 20 and word.any(axis=0).sum() == 3 * 16
+    ready.seen()
+    ready.true_last_s = lambda at_us: at_us / 1e6 % 86400
+    check_ticks(ready, 20)
+
+
+def test_the_face_returns_to_its_page_a_minute_after_the_last_press(ready):
+    ready.clock.set(page="utc")
+    press(ready)
+    ready.run(40)
+    press(ready)
+    ready.clock.set(utc_offset=1)
+    ready.run(55)
+    assert ready.clock.status().page == "health"
+    ready.run(6)
+    assert (ready.clock.status().page, ready.text()[1][:5]) == ("utc", "CIVIL")
+
+
+@pytest.mark.parametrize("page", ["last", "health"])
+def test_setting_the_page_always_takes_effect(ready, page):
+    press(ready)
+    ready.clock.set(page=page)
+    assert ready.clock.status().page == page
+
+
+def test_the_other_pages_and_the_glyph_maker_do_not_stay_loaded(ready):
+    for _ in range(4):
+        press(ready)
+    face = {name.split(".")[-1] for name in ready.modules() if name.startswith("clockd.face.")}
+    assert face == {"face", "canvas", "last_page", "light", "button"}
 
 
 @pytest.mark.parametrize("hours", [3, pytest.param(24, marks=pytest.mark.soak)])

@@ -120,7 +120,7 @@ def test_past_the_limit_the_feed_is_invalid_and_the_face_says_why(ready):
     assert b"GPZDA" in ready.feed[-1][1]
     ready.power_cycle(DAY_S)
     assert ready.clock.status().state == "over_limit"
-    assert (ready.shown(), ready.text()[1:]) == (None, ["PAST LIMIT. RUN", "LASTCLOCK SYNC"])
+    assert ready.text()[1:] == ["PAST LIMIT. RUN", "LASTCLOCK SYNC"]
     assert ready.feed[-1][1].count(b",V,") == 2 and b"GPZDA" not in ready.feed[-1][1]
     ready.clock.sync(host_error=0)
     assert ready.clock.status().valid

@@ -96,6 +96,9 @@ class Calls:
     def digits(self) -> int | None:
         return self._watcher.read()
 
+    def figures(self) -> list[str]:
+        return self._watcher.figures()
+
     def text(self) -> list[str]:
         return self._watcher.text()
 

@@ -24,30 +24,50 @@ def _font() -> dict[bytes, str]:
     return letters
 
 
-def _digit_shapes(height: int, pages: int) -> list[dict[bytes, int]]:
-    """For each vertical shift, the bytes that a digit leaves in its 16 columns -> its value."""
+def _digit_shapes(height: int, pages: int) -> list[dict[bytes, str]]:
+    """For each vertical shift, the bytes that a figure leaves in its 16 columns -> what it is.
+
+    That is its digit, after its sign if it has one, and then "~" if it is hollow.
+    """
     sys.path[:] = [name for name in os.listdir() if name.startswith("lastclock_")]
     from clockd.face import digits
 
-    shapes: list[dict[bytes, int]] = [{}, {}, {}]
-    for value in range(10):
-        glyph = digits.glyph(value, height)
-        for dy in range(3):
-            cell, y = bytearray(16 * pages), (pages == 5) + 2 * dy
-            framebuf.FrameBuffer(cell, 16, 8 * pages, framebuf.MONO_VLSB).blit(glyph, 0, y)
-            shapes[dy][bytes(cell)] = value
+    names = ["0", "1", "2", "3", "4", "5", "6", "7", "8", "9", "+0", "+1", "-0", "-1"]
+    shapes: list[dict[bytes, str]] = [{}, {}, {}]
+    for index, path in enumerate(digits.DIGITS + digits.SIGNED_TENS):
+        for mark in ("", "~"):
+            glyph = digits.glyph(path, height, bool(mark))
+            for dy in range(3):
+                cell, y = bytearray(16 * pages), (pages == 5) + 2 * dy
+                framebuf.FrameBuffer(cell, 16, 8 * pages, framebuf.MONO_VLSB).blit(glyph, 0, y)
+                shapes[dy][bytes(cell)] = names[index] + mark
     for name in [name for name in sys.modules if name.startswith("clockd")]:
         del sys.modules[name]
     return shapes
+
+
+def second_of(figures: list[str]) -> int | None:
+    """The second of the day that some figures spell, whatever their sign and marks."""
+    if not figures:
+        return None
+    text = "".join(figure.strip("+-~") for figure in figures) + "00"
+    return int(text[:2]) * 3600 + int(text[2:4]) * 60 + int(text[4:6])
 
 
 class Watcher:
     def __init__(self, timeline: "Timeline", panel: "Panel", wires: "Wires") -> None:
         self._timeline, self.panel, self._wires = timeline, panel, wires
         self.pages = 5 if self.panel.rows == 64 else 3
-        self.shapes = _digit_shapes(34 if self.pages == 5 else 20, self.pages)
+        small = _digit_shapes(20, 3)
+        # Where digits may stand: their first page, how many pages, and their shapes.
+        layouts = [(1, 5, _digit_shapes(34, 5)), (3, 3, small)]
+        self.places = [
+            (first, pages, dx, shapes[dy])
+            for first, pages, shapes in (layouts if self.pages == 5 else [(1, 3, small)])
+            for dy in range(3)
+            for dx in range(6)
+        ]
         self.font = _font()
-        self.shifts = [(dx, dy) for dy in range(3) for dx in range(6)]
         # Made once, or the watcher would fragment the heap that it shares with the firmware.
         self.changes = array("q", range(2 * 2000))
         self.written = self.taken = 0
@@ -86,25 +106,27 @@ class Watcher:
 
     def read(self) -> int | None:
         """The second of the day that the large digits show, or None."""
+        return second_of(self.figures())
+
+    def figures(self) -> list[str]:
+        """The six large figures, if they are there."""
         panel = self.panel
         if not panel.lit() or panel not in self._wires.chips.values():
-            return None
-        for shift in self.shifts:
+            return []
+        for index, (first, pages, dx, shapes) in enumerate(self.places):
             found = []
             for column in (0, 19, 44, 63, 88, 107):
-                at = panel.width + (panel.width - 128) // 2 + column + shift[0]
+                at = first * panel.width + (panel.width - 128) // 2 + column + dx
                 cell = b""
-                for page in range(self.pages):
+                for page in range(pages):
                     cell += panel.ram[at + page * panel.width : at + page * panel.width + 16]
-                if cell not in self.shapes[shift[1]]:
+                if cell not in shapes:
                     break
-                found.append(self.shapes[shift[1]][cell])
+                found.append(shapes[cell])
             else:
-                self.shifts.remove(shift)
-                self.shifts.insert(0, shift)
-                hour, minute, second = [found[at] * 10 + found[at + 1] for at in (0, 2, 4)]
-                return hour * 3600 + minute * 60 + second
-        return None
+                self.places.insert(0, self.places.pop(index))
+                return found
+        return []
 
     def text(self) -> list[str]:
         glass = self.panel.visible() if self.panel.lit() else b""
@@ -112,8 +134,10 @@ class Watcher:
         for at in range(0, len(glass), 128):
             for dx, dy in [(dx, dy) for dy in range(2) for dx in range(8)]:
                 row = bytes(byte >> dy for byte in glass[at + dx : at + dx + 120])
-                line = "".join(self.font.get(row[x : x + 8], "") for x in range(0, 120, 8))
-                if len(line) == 15 and line.strip():
+                line = "".join(self.font.get(row[x : x + 8], "\0") for x in range(0, 120, 8))
+                if at == 0 and "±" in line and line[0] == "\0":  # beside the large word UTC
+                    line = line[line.index("±") :]
+                if "\0" not in line and line.strip():
                     lines.append(" ".join(line.split()))
                     break
         return lines
