@@ -121,8 +121,8 @@ def generate(seed, whole=False):
             if synced_s:
                 right["host"] = 0.05 + 2 * 8e-6 * (look_s - synced_s)
             right.pop(wrong, None)
-            if wrong == "rtc":
-                holds = not faulty or look_s - at_s >= _HEARD_S
+            if wrong == "rtc":  # its witness is the CPU's crystal, which starts anew at a sync
+                holds = not faulty or look_s - max(at_s, (synced_s or 0) - 15) >= _HEARD_S
             else:
                 holds = not faulty or any(b + 2 * doubt_s[wrong] < size_s for b in right.values())
             tight_s = None

@@ -18,8 +18,10 @@ class Bursts:
         self._starts: list[tuple[int, int, int]] = []  # the pause before; earliest; latest
 
     def nothing(self, now_ticks: int) -> None:
-        self._empty_ticks = now_ticks
-        if ticks.diff(now_ticks, self._heard_ticks) > 2_000_000:
+        quiet_us = ticks.diff(now_ticks, self._heard_ticks)
+        if quiet_us > 3 * self._byte_us:  # or it has only looked between two bytes
+            self._empty_ticks = now_ticks
+        if quiet_us > 2_000_000:
             self._heard_ticks, self._starts = ticks.add(now_ticks, -1_000_000), []
 
     def hear(self, now_ticks: int, waiting: int, taken: int) -> None:

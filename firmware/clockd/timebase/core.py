@@ -134,6 +134,7 @@ class Timebase:
                 self._earth_us += 1_000_000
         bound_us = max(self.own.bound_us(), self.jury.cover_us() if self.jury else 0)
         bound_us += self.steering.slop_us + self._earth_us
+        bound_us += bound_us // 365  # sidereal seconds are shorter
         problem = fault
         if sky.longitude_ndeg is None and problem in (None, "starting"):
             problem = "no_longitude"

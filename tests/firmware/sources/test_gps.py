@@ -1,15 +1,15 @@
 """GPS, against model receivers in virtual time."""
 
 import os
-import re
-from functools import partial
+from collections import Counter
 from pathlib import Path
 
 import pynmea2
 import pytest
 
 from lastclock import DeviceError
-from support import interpreters, truth
+from lastclock.device.doctor import examine
+from support import gps_logs, interpreters, truth, worlds
 from support.checks import check_ticks, honest
 
 needs_logs = pytest.mark.skipif(
@@ -40,6 +40,7 @@ def test_with_pps_it_sets_itself_to_a_millisecond(make_rig, board):
     check_ticks(rig, 60, within_ms=1)
 
 
+@pytest.mark.soak
 def test_gps_trims_the_rtc_spares_the_flash_and_hands_over_smoothly(rig):
     rig.set_rtc(ppm=1.86)  # the register leaves less than a microsecond a second
     rig.set_receiver(ublox=True)
@@ -96,6 +97,62 @@ def test_sentences_without_pps_do_not_spoil_a_better_time(ready):
     ready.clock.set(gps="on")
     check_ticks(ready, 200)
     assert (ready.clock.status().gps["state"], ready.clock.status().source) == ("nmea", "host")
+
+
+@pytest.mark.parametrize("synced", [False, True])
+@pytest.mark.parametrize("name", worlds.RECEIVERS)
+def test_an_awkward_receiver_is_right_or_claims_only_what_is_sure(rig, name, synced):
+    habits, baud, pulsed = worlds.RECEIVERS[name]
+    rig.set_receiver(ublox=True, **habits)
+    (rig.ready if synced else lambda **settings: unset(rig, **settings))(gps="on", gps_baud=baud)
+    rig.run(70 if name == "sparse" else 40)
+    status = rig.clock.status()
+    assert (status.gps["state"], status.dispute) == ("pps" if pulsed else "nmea", None)
+    assert abs(honest(rig)) < (1 if pulsed or synced else 950)
+
+
+def test_rmc_that_ends_either_side_of_the_next_pulse(rig):
+    rig.set_receiver(ublox=True, delay_us=905_000, wander_us=70_000, gsv_first=0)
+    unset(rig, gps="on").run(40)
+    rig.seen()
+    check_ticks(rig, 100, within_ms=1)
+
+
+@pytest.mark.parametrize("habit", [{"void_every_s": 600}, {"rmc_every_s": 5}])
+def test_a_patchy_sky_sets_the_clock_within_20_minutes(rig, habit):
+    rig.set_receiver(**habit)
+    unset(rig, gps="on").run(400)
+    assert 380 < rig.clock.status().gps["wait_s"] < 420
+    rig.run(430)
+    assert abs(honest(rig)) < 1
+
+
+@pytest.mark.parametrize(
+    ("habits", "words"),
+    [
+        ({"talks": "zda", "gsv_first": 2}, "sends GSV, ZDA, but no RMC"),
+        ({"talks": "binary"}, "not NMEA"),
+        ({"attached": False}, "nothing is heard"),
+        ({"pulses_hz": 5}, "several pulses a second"),
+        ({"pulse_width_us": 500_000}, "gps_edge=rising"),
+        ({"pps": False}, "wire its PPS pin"),
+        ({"delay_us": 2000, "wander_us": 0}, "could name either"),
+        ({"gsv_first": 14}, "with a pause before each fix"),
+    ],
+)
+def test_doctor_says_what_is_heard_and_what_would_settle_it(ready, habits, words):
+    ready.set_receiver(**habits)
+    ready.clock.set(gps="on")
+    check_ticks(ready, 25)
+    findings = examine(ready.clock.status(), ready.clock.settings(), [])
+    assert words in " ".join(f"{finding.problem} {finding.remedy}" for finding in findings)
+
+
+@pytest.mark.parametrize(("edge", "low"), [("rising", False), ("falling", True)])
+def test_the_edge_setting_settles_a_square_wave(rig, edge, low):
+    rig.set_receiver(ublox=True, pulse_width_us=500_000, pulse_low=low)
+    unset(rig, gps="on", gps_edge=edge).run(40)
+    assert abs(honest(rig)) < 1
 
 
 def test_a_week_rollover_is_corrected_and_flagged(rig):
@@ -163,16 +220,12 @@ with open({str(log)!r}, "rb") as file:
 
 
 @needs_logs
-def test_real_receivers_with_their_old_dates_never_move_a_good_clock(ready):
-    ready.clock.set(gps="on")
-    ready.set_receiver(attached=False)
-    states = set()
-    for log in sorted(Path(os.environ["LASTCLOCK_GPS_LOGS"]).glob("*.log")):
-        seconds = re.split(rb"(?=\$..RMC)", log.read_bytes()[:20_000])[:12]
-        for number, data in enumerate(seconds):
-            ready.schedule(ready.now_us + number * 10**6, partial(ready.send, "gps", data[:700]))
-        check_ticks(ready, len(seconds))
-        states.add(ready.clock.status().gps["state"])
-        ready.run(6)
-    assert {"waiting", "no_fix"} <= states
-    assert ready.facts().restarts == 0
+@pytest.mark.soak
+@pytest.mark.parametrize("start_ms", [150, 475, 800])
+def test_no_real_receivers_log_gives_a_time_outside_the_bound(start_ms):
+    outcomes = [
+        gps_logs.replay(log, start_ms)
+        for log in sorted(Path(os.environ["LASTCLOCK_GPS_LOGS"]).glob("*.log"))
+    ]
+    print(f"at {start_ms} ms: {Counter(outcomes)}")
+    assert "pps" in outcomes and "false" not in outcomes

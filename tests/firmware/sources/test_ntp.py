@@ -54,6 +54,14 @@ def test_a_bad_server_or_network_is_refused_and_the_tick_goes_on(rig, fault, sta
     assert rig.facts().restarts == 0
 
 
+def test_doctor_names_a_vague_server_and_not_the_password(ready, rig_cli):
+    ready.set_network(dispersion_us=10_000_000)
+    ready.clock.set(**NTP)
+    ready.run(10)
+    said = rig_cli(ready, "doctor", status=1).stdout
+    assert "server admits to an error of 10 s" in said and "password" not in said
+
+
 def test_pps_outranks_a_server_that_disagrees(ready):
     ready.set_receiver(ublox=True)
     ready.clock.set(gps="on")
