@@ -82,6 +82,25 @@ def in_the_simulator():
         return late_ms, bytes_a_second, stock, max(boots_s)
 
 
+def fast_year_s():
+    """`sim --scenario` as a process, with a change of temperature every hour."""
+    lines = [{"start": rig.START, "fast": True}, {"at": 1, "set": {"longitude": 0}}]
+    for hour in range(1, 8761):
+        lines.append({"at": hour * 3600, "rtc": {"celsius": 10 + hour % 24 / 2, "ppm": 0.3}})
+        if hour % 720 == 1:
+            lines.append({"at": hour * 3600, "sync": {"within_s": 0.02}})
+    lines.append({"at": 8760 * 3600, "look": True})
+    with tempfile.NamedTemporaryFile("w") as file:
+        file.write("\n".join(map(json.dumps, lines)))
+        file.flush()
+        start = time.perf_counter()
+        look = subprocess.check_output(
+            [sys.executable, "-m", "lastclock", "sim", "--scenario", file.name]
+        )
+        assert json.loads(look)["status"]["valid"]
+        return time.perf_counter() - start
+
+
 def process_times_s():
     """`lastclock lst` and a Skyfield script, in turns; and how far their answers differ."""
     for folder in (resources.CLOCKD, resources.DATA.parent):

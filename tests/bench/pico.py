@@ -45,13 +45,6 @@ def timed():
     return time.ticks_diff(time.ticks_us(), start) / 100, (gc.mem_alloc() - used) / 100
 print(*timed())
 """
-_WITH_NTP = """
-import gc, sys
-sys.modules['network'] = sys.modules['socket'] = sys  # a Pico has no radio; the code still loads
-import clockd.sources.ntp
-gc.collect()
-print(gc.mem_alloc())
-"""
 
 
 def _pico(image, **settings):
@@ -59,11 +52,11 @@ def _pico(image, **settings):
         return emulator.already_set(image, Path(scratch), dut1="auto", **settings)
 
 
-def _dut1_us(at_us):
+def dut1_us(at_us):
     return round(iers.load().dut1_s(*divmod(at_us, truth.DAY_US)) * 1e6)
 
 
-def _busy_console(pico, seconds, each_step=lambda: None):
+def busy_console(pico, seconds, each_step=lambda: None):
     end_us = pico.now_us + seconds * 1e6
     pico.console += b"\n"
     while pico.now_us < end_us:
@@ -74,8 +67,8 @@ def _busy_console(pico, seconds, each_step=lambda: None):
         each_step()
 
 
-def boot_and_heap(image):
-    """Seconds to the first LAST, with the RTC's edge just missed; and bytes in use."""
+def boot_and_reading(image):
+    """Seconds to the first LAST, with the RTC's edge just missed; and the cost of a reading."""
     pico = _pico(image, feed="mount", gps="on", pulse="on")
     start_us = pico.now_us
     while not pico.panel.bytes_heard > 10:  # the RTC has been read once by now
@@ -87,7 +80,6 @@ def boot_and_heap(image):
     pico.run(2)
     pico.send("console", b"repl\n")
     pico.run(1)
-    heap = int(pico.at_prompt(_WITH_NTP))
     pico.at_prompt(FLOAT_FORMULA + OUR_READING)
     empty_us = float(pico.at_prompt(TIMED % "pass").split()[0])
     reading = {}
@@ -99,20 +91,20 @@ def boot_and_heap(image):
     floats_s = pico.at_prompt(f"for d in {days!r}: print('%.3f' % float_last(d, 43210, 0))").split()
     exact_s = truth.last_s(np.array(days) * truth.DAY_US + 43210 * 10**6)
     float_error_s = abs(truth.wrapped(np.array(floats_s, float) - exact_s)).max()
-    return boot_s, heap, reading, float_error_s
+    return boot_s, reading, float_error_s
 
 
 def latencies_ms(image, seconds=9):
     """Worst lateness of the digit and of NMEA, while the two kinds of second pass each other."""
     middle_us = truth.us_of(rig.START) // 10**6 * 10**6 + (8 + 3 + seconds // 2) * 10**6
-    dut1_us = _dut1_us(middle_us)
-    longitude = -80 - float(truth.last_s(middle_us + dut1_us, -80) % 1) / 240
+    ut1_us = dut1_us(middle_us)
+    longitude = -80 - float(truth.last_s(middle_us + ut1_us, -80) % 1) / 240
     pico = _pico(image, feed="nmea", longitude=longitude)
     pico.run(3)
     pico.transfers.clear()
     pico.feed.clear()
-    _busy_console(pico, seconds)
-    phase_s = truth.last_s(np.array(pico.digit_starts_us()) + dut1_us, longitude)
+    busy_console(pico, seconds)
+    phase_s = truth.last_s(np.array(pico.digit_starts_us()) + ut1_us, longitude)
     times = [at_us for at_us, _ in pico.feed]
     bursts = np.array([b for a, b in zip([0, *times], times, strict=False) if b - a > 300_000])
     return ((phase_s + 0.5) % 1 - 0.5) * 1e3, ((bursts + 500_000) % 10**6 - 500_000) / 1e3
@@ -136,7 +128,7 @@ def lx200_delays_ms(image, seconds=5):
             pico.send("feed", b":GS#")
             asked_us = pico.now_us + 4167  # when its last byte has arrived
 
-    _busy_console(pico, seconds, poll)
+    busy_console(pico, seconds, poll)
     return np.array(delays)
 
 

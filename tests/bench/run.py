@@ -3,11 +3,12 @@
 import os
 from pathlib import Path
 
-from bench import accuracy, desktop, pico
+import numpy as np
+
+from bench import accuracy, desktop, holdover, memory, pico
 from bench.rows import row
 from support import emulator, rig
 
-ALL_ON = {"feed": "mount", "gps": "on", "pulse": "on", "ntp": "time.test", "wifi_ssid": "dome"}
 PLOT = Path(__file__).parents[2] / "build" / "accuracy.png"
 
 
@@ -28,7 +29,6 @@ def on_the_desktop():
     row("One reading", fuel, float_fuel / 5, "instructions", "wasm", baseline)
     row("One reading allocates", int(allocated), 0, "bytes", "wasm")
     row("Allocation in an idle second", desktop.memory_on_wasm()[0], 1024, "bytes", "wasm")
-    row("Live heap, all features on", desktop.memory_on_wasm(**ALL_ON)[1], 90_000, "bytes", "wasm")
     late_ms, sent, stock, boot_s = desktop.in_the_simulator()
     origin = "simulated bus time, no CPU time"
     row(
@@ -40,19 +40,46 @@ def on_the_desktop():
 
 def on_the_pico(image):
     origin = "emulated Pico"
-    boot_s, heap, reading, float_error_s = pico.boot_and_heap(image)
+    boot_s, reading, float_error_s = pico.boot_and_reading(image)
     (us, allocated), (float_us, float_bytes) = reading["ours"], reading["floats"]
     baseline = f"floats, {float_us:.0f} us, {float_bytes:.0f} bytes, {float_error_s:.2f} s wrong"
     row("One reading", us, float_us / 5, "us", origin, baseline)
     row("One reading allocates", int(allocated), 0, "bytes", origin)
     row("Power-on to LAST, edge just missed", boot_s, 3, "s", origin)
-    row("Live heap, all features on", heap, 90_000, "bytes", origin)
+    row("Live heap, default settings", memory.by_default(image), 90_000, "bytes", origin)
     row("Allocation in an idle second", pico.idle_bytes(image, "off"), 1024, "bytes", origin)
     digit_ms, nmea_ms = pico.latencies_ms(image)
     row("Digit's lateness, busy", abs(digit_ms).max(), 2, "ms", origin)
     row("NMEA's lateness, busy", abs(nmea_ms).max(), 2, "ms", origin)
     delays_ms = pico.lx200_delays_ms(image)
     row(f"LX200 reply, worst of {len(delays_ms)}, busy", delays_ms.max(), 10, "ms", origin)
+
+
+def on_the_pico_w(image):
+    origin = "emulated Pico W"
+    running, used, block = memory.with_everything(image)
+    row("Live heap, everything on", running, 120_000, "bytes", origin)
+    row("The same, after every command", used, 120_000, "bytes", origin)
+    row("Largest free block then", block, 8000, "bytes", origin, least=True)
+    runs, free = memory.ntp_in_a_small_heap(image)
+    row("Free with NTP in 112,000 bytes", free * runs, 1, "bytes", origin, least=True)
+    row("Digit's lateness, everything busy", abs(memory.lateness_ms(image)).max(), 2, "ms", origin)
+
+
+def left_alone():
+    row("A fast scenario of a year, hourly", desktop.fast_year_s(), 5, "s", "this computer")
+    origin = "100 assumed chips"
+    years = [holdover.alone(seed) for seed in range(100)]
+    errors_s = [abs(year.errors_s[-1]) for year in years]
+    row("Error after a year, median", np.median(errors_s), 1, "s", origin)
+    row("The same, 90th percentile", np.percentile(errors_s, 90), 2.5, "s", origin)
+    row("Bound after a year, widest", max(y.bounds_s[-1] for y in years), 25, "s", origin)
+    row("Valid for, at least", min(y.valid_days() for y in years), 120, "days", origin, least=True)
+    row("Error over bound, worst", max(y.worst_share() for y in years), 1, "", origin)
+    for variant in holdover.VARIANTS[1:]:
+        share = max(holdover.alone(seed, variant).worst_share() for seed in range(40))
+        row(f"The same, {variant}", share, 1, "", "40 chips")
+    holdover.plot(years, PLOT.with_name("holdover.png"))
 
 
 def main():
@@ -62,11 +89,16 @@ def main():
     row("GAST against ERFA, worst", errors["lastclock"].max() * 1e3, 100, "us", "CPython", others)
     PLOT.parent.mkdir(exist_ok=True)
     accuracy.plot(errors, PLOT)
-    print(f"The plot is in {PLOT}")
+    left_alone()
+    print(f"The plots are in {PLOT.parent}")
     if image := os.environ.get(emulator.IMAGE_VARIABLE):
         on_the_pico(image)
     else:
         print(f"Set {emulator.IMAGE_VARIABLE} to a stock Pico UF2 for times on an emulated Pico.")
+    if image := os.environ.get(emulator.W_IMAGE_VARIABLE):
+        on_the_pico_w(image)
+    else:
+        print(f"Set {emulator.W_IMAGE_VARIABLE} to a stock Pico W UF2 for its memory.")
 
 
 if __name__ == "__main__":

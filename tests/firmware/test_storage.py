@@ -95,11 +95,33 @@ def test_the_log_is_bounded_and_survives(ready):
     assert log[-2].endswith("time set by host") and log[-1].endswith("start: reset")
 
 
-def test_format_1_opens_whole(make_rig, tmp_path):
-    flash = shutil.copytree(FIXTURES / "format1", tmp_path / "old")
+def opened(make_rig, tmp_path, name):
+    flash = shutil.copytree(FIXTURES / name, tmp_path / "old")
     registers, start = json.loads((flash / "rtc.json").read_text())
     rig = make_rig(start, flash=flash)
     rig.poke_rtc(0, *registers)
+    return rig
+
+
+def test_format_2_opens_whole(make_rig, tmp_path):
+    rig = opened(make_rig, tmp_path, "format2")
+    status, drift = rig.clock.status(), rig.clock.drift()
+    assert (status.valid, status.files, status.dispute["source"]) == (True, {}, "gps")
+    assert (len(drift.history), drift.aging, round(drift.rate_ppm, 2)) == (3, 15, 1.5)
+
+
+def test_format_1_keeps_its_rate_and_history_when_it_is_next_saved(make_rig, tmp_path):
+    rig = opened(make_rig, tmp_path, "format1")
+    history = rig.clock.drift().history
+    rig.clock.sync(host_error=0)
+    rig.power_cycle()
+    drift = rig.clock.drift()
+    assert json.loads((rig.flash / "time.json").read_text())["format"] == 2
+    assert (drift.history[:2], drift.aging, round(drift.rate_ppm, 1)) == (history, 15, 1.5)
+
+
+def test_format_1_opens_whole(make_rig, tmp_path):
+    rig = opened(make_rig, tmp_path, "format1")
     status, drift = rig.clock.status(), rig.clock.drift()
     assert (status.valid, status.files, status.longitude_deg, status.feed) == (
         True,

@@ -1,0 +1,116 @@
+"""Memory and lateness on the emulated boards, with the real collector and the real network stack."""
+
+import multiprocessing
+import tempfile
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+
+from bench import pico as picos
+from clockd.settings.rules import RULES
+from lastclock import DeviceError
+from lastclock.device.clock import Clock
+from lastclock.sim.virtual import VirtualTransport
+from support import emulator, rig, truth
+
+NTP = {"ntp": "time.test", "wifi_ssid": "dome"}
+LEDS = {"leds": RULES["leds"].words[1]} if "leds" in RULES else {}
+EVERYTHING = {"feed": "mount", "mount": "onstepx", "gps": "on", "pulse": "on"} | NTP | LEDS
+ESP32_HEAP_BYTES = 112_000
+_HEAP = """
+import gc
+gc.collect()
+live, low, high = gc.mem_alloc(), 0, 1 << 18
+while high - low > 64:
+    size = (low + high) // 2
+    try:
+        low = len(bytearray(size))
+    except MemoryError:
+        high = size
+    gc.collect()
+print(live, low)
+"""
+_CAP = "import gc; gc.collect(); cap = bytearray(gc.mem_free() + gc.mem_alloc() - %d)\n"
+
+
+def _heap(pico):
+    """Live bytes and the largest free block. It takes the prompt, so a forked copy is asked."""
+
+    def measure(results):
+        pico.send("console", b"\x15repl\n")
+        pico.run(1.5)
+        results.put(tuple(map(int, pico.at_prompt(_HEAP).split())))
+
+    context = multiprocessing.get_context("fork")
+    results = context.Queue()
+    child = context.Process(target=measure, args=(results,))
+    child.start()
+    child.join()
+    return results.get(timeout=1)
+
+
+def _started(image, board, seconds, **settings):
+    with tempfile.TemporaryDirectory() as scratch:
+        pico = emulator.already_set(image, Path(scratch), board=board, dut1="auto", **settings)
+    if "gps" in settings:
+        pico.attach_gps()
+    pico.run(seconds)
+    return pico
+
+
+def _every_command(pico):
+    clock = Clock(VirtualTransport(pico))
+    for line in ("calc 2030-01-01T00:00:00", "ut 2030-01-01 12:00:00", "screen", "trust clock"):
+        clock._console.request(line, 30)
+    for action in (clock.log, clock.drift, clock.load_iers, clock.selftest):
+        action()
+    clock.set(target_ra=5)
+    clock.sync(host_error=0)
+    with suppress(DeviceError):  # no mount answers
+        clock.sync_mount()
+    pico.send("console", b"help\n")
+    pico.run(1)
+    assert clock.status().valid and not pico.restarts
+
+
+def by_default(image):
+    return _heap(_started(image, "pico", 4))[0]
+
+
+def with_everything(w_image):
+    """Live bytes once running; then live bytes and the largest block after every command."""
+    pico = _started(w_image, "pico-w", 16, **EVERYTHING)
+    running = _heap(pico)[0]
+    _every_command(pico)
+    return running, *_heap(pico)
+
+
+def ntp_in_a_small_heap(w_image):
+    """Whether NTP set a blank RTC and the console works; and the bytes left free."""
+    with tempfile.TemporaryDirectory() as scratch, rig.Rig(Path(scratch)) as donor:
+        donor.clock.set(longitude=0, **NTP)
+        donor.clock.load_iers()
+        files = rig.built("pico-w") | {p.name: p.read_bytes() for p in Path(scratch).glob("*.json")}
+    files["main.py"] = (_CAP % ESP32_HEAP_BYTES).encode() + files["main.py"]
+    pico = emulator.EmulatedPico(w_image, files, donor.now_us, "pico-w")
+    pico.run(15)
+    clock = Clock(VirtualTransport(pico))
+    runs = clock.status().source == "ntp"
+    clock.set(latitude=50)
+    clock.sync(host_error=0)
+    runs = runs and clock.status().valid and not pico.restarts
+    pico.send("console", b"repl\n")
+    pico.run(1.5)
+    return runs, int(pico.at_prompt("import gc; gc.collect(); print(gc.mem_free())"))
+
+
+def lateness_ms(w_image, seconds=10):
+    """While it joins the network and asks the time, with GPS, NMEA and the console all busy."""
+    pico = _started(w_image, "pico-w", 5, **EVERYTHING | {"feed": "nmea", "longitude": 0})
+    pico.transfers.clear()
+    asked = pico.network.asked.count(123)
+    picos.busy_console(pico, seconds)
+    assert pico.network.asked.count(123) > asked
+    starts_us = np.array(pico.digit_starts_us()[1:])
+    return ((truth.last_s(starts_us + picos.dut1_us(pico.now_us)) + 0.5) % 1 - 0.5) * 1e3
