@@ -1,4 +1,4 @@
-"""Memory and lateness on the emulated boards, with the real collector and the real network stack."""
+"""Memory and lateness on the emulated boards, with the real collector and network stack."""
 
 import multiprocessing
 import tempfile

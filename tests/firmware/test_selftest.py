@@ -2,6 +2,7 @@
 
 import pytest
 
+from lastclock.device import selftest
 from support.checks import check_ticks
 
 
@@ -50,10 +51,11 @@ def test_a_fault_fails_its_check(rig, rig_cli, part, fault, check):
 
 
 def test_a_small_heap_fails_the_memory_checks(ready):
-    ready.send("console", b"selftest\n")
-    ready.run(30)  # once loaded, it stays for a few seconds
-    ready.limit_heap(9000)
-    failed = [check.name for check in ready.clock.selftest().checks if not check.ok]
+    ready.schedule(ready.now_us + 20 * 10**6, lambda: ready.limit_heap(10_000))
+    found = ready.clock._console.request("selftest", 60)
+    ready.limit_heap(10**7)
+    checks = selftest.judge(found, ready.clock.status(), ready.clock.settings())
+    failed = [check.name for check in checks if not check.ok]
     assert failed == ["free_memory", "largest_block"]
 
 

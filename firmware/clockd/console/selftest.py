@@ -43,12 +43,12 @@ def do_selftest(access: "Access", _: object) -> "Steps[Any]":
     start_ms = ticks_ms()
     try:
         first = yield from _edge(access)
-        yield from _memory(found)
         yield from _bus(access, found)
         yield from _square_wave(access, found)
         while ticks_diff(ticks_ms(), start_ms) < _WATCH_MS:
             yield IDLE
         last = yield from _edge(access)
+        yield from _memory(found)
     finally:
         access.meter = None
     found["digit_us"], found["step_us"], found["rtc_ppb"] = meter.digit_us, meter.step_us, None

@@ -66,7 +66,8 @@ def _learn(chip: "ChipModel", newest: Interval) -> "Steps[bool]":
     intervals.append(newest)
     stored.thin(intervals)
     fit, dropped = yield from _without_outliers(chip, intervals)
-    if _worst_ppt(fit) > USEFUL_PPT or all(one in dropped for one in intervals[-2:]):
+    lost_two = dropped and fit.intervals[-1].end_s < intervals[-2].end_s
+    if lost_two or _worst_ppt(fit) > USEFUL_PPT:
         for start in range(1, len(intervals) - 1):  # perhaps the chip has changed
             recent = yield from _solved(intervals[start:], intervals)
             if _useful(recent.intervals) > 1 and _worst_ppt(recent) < USEFUL_PPT // 4:
@@ -88,7 +89,7 @@ def _learn(chip: "ChipModel", newest: Interval) -> "Steps[bool]":
     rates_ppb = [_seen_ppb(chip, one) for one in doubted if not _jump(one)]
     rate_ppb = chip.rate_ppb(chip.quarter_c)
     chip.doubt_ppb = max(rates_ppb, key=lambda ppb: abs(ppb - rate_ppb)) if rates_ppb else None
-    return newest not in doubted and newest not in dropped
+    return all(one.end_s != newest.end_s for one in doubted + dropped)
 
 
 def _solved(kept: list[Interval], intervals: list[Interval]) -> "Steps[Fit]":

@@ -74,8 +74,11 @@ class Calls:
         """Leave the firmware this much, whatever the world itself takes."""
         self._ballast: object = None
         for size in (2048, 64):
-            while self.free_bytes() > free_bytes + 20 * (size - 64):
-                self._ballast = (self._ballast, bytearray(size))
+            try:
+                while self.free_bytes() > free_bytes + size:
+                    self._ballast = (self._ballast, bytearray(size))
+            except MemoryError:
+                pass  # what is left is in smaller pieces
 
     def free_bytes(self) -> int:
         gc.collect()
