@@ -6,6 +6,7 @@ import pytest
 from lastclock import DeviceError
 from support import mounts, truth
 from support.checks import check_ticks
+from support.mounts import wire
 
 MAKES = [
     mounts.Meade,
@@ -33,14 +34,6 @@ SITES = [
 ]
 READS = r"\x06|:(GS[HaL]?|G[LCRDWHUv]|G[gt][Hf]?|GOS|Gstat|Gps|GXI|GXAS|D|GLS|GUT)#|[hwLtz]"
 WRITES = r":(S[GgtCL][ +\-0-9*:./]+|SH0|SDS0|S(LO|LA|UT)[+\-0-9]+)#|[HW].{8}"
-
-
-def wire(rig, model, **settings):
-    settings = {"mount": model.setting, "feed_baud": model.baud} | settings
-    rig.ready(**settings)
-    mount = mounts.attach(rig, model(), settings["feed_baud"])
-    rig.clock.set(feed="mount")
-    return mount
 
 
 def error_s(rig, mount):

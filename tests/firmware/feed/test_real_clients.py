@@ -2,14 +2,15 @@
 
 import json
 import os
+import re
 import socket
+import statistics
 import subprocess
 import tempfile
-import threading
 import time
 from contextlib import contextmanager
 from datetime import datetime
-from xml.etree.ElementTree import XMLPullParser
+from pathlib import Path
 
 import pynmea2
 import pytest
@@ -17,6 +18,8 @@ import serial
 
 from lastclock import Clock
 from lastclock.device import sync
+from support import mounts
+from support.indi import connect_to_port, indi
 from support.live import LASTCLOCK, free_port, program, running, unprivileged, until
 from support.rig import LATITUDE, LONGITUDE
 
@@ -39,56 +42,6 @@ def bridge(live, *options):
         address = json.loads(process.stdout.readline())
         assert address["host"] == "127.0.0.1"
         yield address["port"]
-
-
-@contextmanager
-def indi(driver, package):
-    """Gives a function to set its properties, and their values. The driver talks through pipes,
-    as it would to indiserver, which is not used because it listens on every interface."""
-    values = {}
-    with tempfile.TemporaryDirectory() as home:
-        os.chmod(home, 0o777)
-        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.DEVNULL}
-        with running(
-            [program(driver, package)], env={"HOME": home}, cwd=home, **pipes, **unprivileged()
-        ) as process:
-
-            def listen():
-                parser = XMLPullParser()
-                parser.feed("<all>")
-                for line in process.stdout:
-                    parser.feed("" if line.startswith(b"<?xml") else line.decode("latin-1"))
-                    for _, vector in parser.read_events():
-                        if vector.tag.endswith("Vector"):
-                            values["device"] = vector.get("device")
-                            values[vector.get("name")] = vector.get("state")
-                            values.update(
-                                {
-                                    f"{vector.get('name')}.{e.get('name')}": (e.text or "").strip()
-                                    for e in vector
-                                }
-                            )
-
-            def send(xml):
-                process.stdin.write(xml.encode() + b"\n")
-                process.stdin.flush()
-
-            def put(kind, name, **elements):
-                until(lambda: name in values)
-                items = "".join(
-                    f'<one{kind} name="{k}">{v}</one{kind}>' for k, v in elements.items()
-                )
-                tag = f"new{kind}Vector"
-                send(f'<{tag} device="{values["device"]}" name="{name}">{items}</{tag}>')
-
-            listener = threading.Thread(target=listen)
-            listener.start()
-            send('<getProperties version="1.7"/>')
-            try:
-                yield put, values
-            finally:
-                process.terminate()
-                listener.join()
 
 
 def test_pynmea2(live):
@@ -131,6 +84,52 @@ def test_indi_gpsnmea_through_the_bridge(live):
         assert 0 <= age_s(values["TIME_UTC.UTC"]) < 10
         site = [float(values[f"GEOGRAPHIC_COORD.{name}"]) for name in ("LAT", "LONG")]
     assert site == pytest.approx([LATITUDE, LONGITUDE + 360], abs=1e-4)
+
+
+def test_an_indi_telescope_takes_its_time_and_site_from_the_clock(live):
+    configure(live, feed="nmea")
+    mount = mounts.IOptron()
+    with (
+        bridge(live) as port,
+        mounts.on_a_pty(mount) as mount_port,
+        indi("indi_ioptronv3_telescope", "indi-bin") as (tell_telescope, telescope),
+        indi("indi_gpsnmea", "indi-gpsnmea", tell_telescope.send) as (tell_gps, _),
+    ):
+        tell_telescope("Text", "ACTIVE_DEVICES", ACTIVE_GPS="GPS NMEA")
+        connect_to_port(tell_telescope, telescope, mount_port)
+        tell_gps("Text", "DEVICE_ADDRESS", ADDRESS="127.0.0.1", PORT=port)
+        tell_gps("Switch", "CONNECTION", CONNECT="On", DISCONNECT="Off")
+        until(lambda: {":SUT", ":SLA"} <= {command[:4] for command in mount.writes()})
+        assert 0 <= age_s(mount.utc().isoformat()) < 10
+    assert (mount.latitude, mount.east_deg) == pytest.approx((LATITUDE, LONGITUDE), abs=1e-4)
+
+
+def test_chronyd_takes_the_time_through_gpsd_with_the_documented_offset(live):
+    gpsd, chronyd = program("gpsd", "gpsd"), program("chronyd", "chrony")
+    page = (Path(__file__).parents[3] / "docs/mounts/software.md").read_text()
+    refclock, offset_s = re.search(r"(?m)^refclock SHM 0 (.*offset (\S+).*)", page).groups()
+    configure(live, feed="nmea")
+    with tempfile.TemporaryDirectory() as home, bridge(live) as port:
+        os.chmod(home, 0o777)
+        # Without root, gpsd's first segment is number 2. It fills none from a pty.
+        directives = [f"refclock SHM 2 {refclock} poll 0", "log refclocks", f"logdir {home}"]
+        directives += ["port 0", "cmdport 0", "bindcmdaddress /", f"pidfile {home}/pid"]
+        said, log = Path(home, "said"), Path(home, "refclocks.log")
+        source = f"tcp://127.0.0.1:{port}"
+        with (
+            running([gpsd, "-N", "-n", "-b", "-S", free_port(), source], **QUIET, **unprivileged()),
+            said.open("w") as stderr,
+            # -x: it never touches this computer's clock.
+            running(
+                [chronyd, "-4", "-x", "-d", "-U", *directives, "user nobody"],
+                stderr=stderr,
+                **unprivileged(),
+            ),
+        ):
+            until(lambda: "Selected source LAST" in said.read_text(), 60)
+        rows = [line.split() for line in log.read_text().splitlines() if " LAST " in line]
+    late_s = statistics.median(-float(row[6]) for row in rows if row[6] != "-")
+    assert abs(late_s - float(offset_s)) < 0.03
 
 
 def test_indi_lx200_generic_reads_the_time_and_site(live):

@@ -1,6 +1,6 @@
 """Model mounts, written from the mounts' own source and from their drivers', not from ours."""
 
-from support.mounts.base import attach
+from support.mounts.base import on_a_pty, wire
 from support.mounts.handsets import NexStar, SynScan
 from support.mounts.ioptron import IOptron
 from support.mounts.lx200 import (
@@ -35,5 +35,6 @@ __all__ = [
     "TenMicron",
     "TenMicronUltra",
     "Zwo",
-    "attach",
+    "on_a_pty",
+    "wire",
 ]

@@ -1,5 +1,11 @@
-"""What every model mount has, and the wire between one and a rig."""
+"""What every model mount has, and the wire between one and a rig or a driver."""
 
+import os
+import pty
+import select
+import threading
+import tty
+from contextlib import contextmanager
 from datetime import timedelta
 
 from support import truth
@@ -66,7 +72,16 @@ class Mount:
         return [command for command in self.heard if command.startswith(":S")]
 
 
-def attach(rig, mount, baud):
+def wire(rig, model, **settings):
+    """A new mount on the feed of a rig, which is made ready for it."""
+    settings = {"mount": model.setting, "feed_baud": model.baud} | settings
+    mount = model()
+    _attach(rig.ready(**settings), mount, settings["feed_baud"])
+    rig.clock.set(feed="mount")
+    return mount
+
+
+def _attach(rig, mount, baud):
     """From now on the mount answers whenever the rig's time passes. `baud` is the clock's."""
     plain_run, byte_us = rig.run, 1e7 / baud
     deaf_until_us = 0
@@ -94,4 +109,27 @@ def attach(rig, mount, baud):
         mount.now_us = rig.now_us
 
     rig.run = run
-    return mount
+
+
+@contextmanager
+def on_a_pty(mount):
+    """Gives the path of a port on which the mount answers at once. Its time stands still."""
+    ours, theirs = pty.openpty()
+    tty.setraw(theirs)
+    os.fchmod(theirs, 0o666)
+    done = threading.Event()
+
+    def serve():
+        while not done.is_set():
+            if select.select([ours], [], [], 0.1)[0]:
+                os.write(ours, b"".join(map(mount.take, os.read(ours, 256))))
+
+    server = threading.Thread(target=serve)
+    server.start()
+    try:
+        yield os.ttyname(theirs)
+    finally:
+        done.set()
+        server.join()
+        os.close(ours)
+        os.close(theirs)

@@ -41,6 +41,6 @@ class IOptron(Mount):
             self.east_deg = int(name[3:]) / 360_000
         elif re.fullmatch(r"SLA[+-]\d{8}", name) and abs(int(name[3:])) <= 32_400_000:
             self.latitude = int(name[3:]) / 360_000
-        else:
+        elif not re.fullmatch(r"SP[AH]\d+", name):  # where to park
             return self.constants.get(name, "")
         return "1"

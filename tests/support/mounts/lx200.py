@@ -44,6 +44,7 @@ class Meade(Mount):
     date_busy_s = 2.0
     unknown = ""
     utc_date = arcsec = False
+    keeps_local_time = True  # when the offset changes; or else it keeps UTC
     zones_h = (-12, 14)
 
     def answer(self, command):
@@ -106,6 +107,8 @@ class Meade(Mount):
         return "1"
 
     def set_zone(self, value):
+        if self.keeps_local_time:
+            self.ahead += timedelta(hours=self.zone_h + degrees(value))
         self.zone_h = -degrees(value)
 
     def set_time(self, seconds):  # converted with the offset that it has now
@@ -149,7 +152,7 @@ class AstroPhysics(Meade):
         "g": r"\d{3}\*\d\d(:\d\d)?",
         "t": r"[+-]\d\d\*\d\d(:\d\d)?",
     }
-    constants: ClassVar = {"V": "VCP4-P01-14#", "pS": "West#"}
+    constants: ClassVar = {"V": "VCP4-P01-14#", "pS": "West#", "Br00:00:00": "1", "Gp": "0#"}
     date_reply, date_busy_s, arcsec = (" " * 32 + "#") * 2, 0, True
 
     def status(self):
@@ -157,7 +160,7 @@ class AstroPhysics(Meade):
         return {"GOS": flags[self.motion] + "212P000#"}
 
     def set(self, letter, value):
-        return super().set(letter, value[1:]) if value[0] == " " else "0"
+        return super().set(letter, value.removeprefix(" "))
 
     def clock_text(self, seconds):  # the short format, as after power-up
         return f"{int(seconds // 3600):02}:{int(seconds % 3600 // 6) / 10:04.1f}#"
@@ -174,7 +177,14 @@ class AstroPhysicsCp2(AstroPhysics):
 class Gemini(Meade):
     setting = "gemini"
     forms = Meade.forms | {"G": r"[+-]\d\d?(\.0)?"}
+    constants = Meade.constants | {"GVN": "5.21#", "GV": "521#", "h?": "0", "Gm": "W#", "<": "#"}
     date_reply, date_busy_s = "1Updating planetary data#" + " " * 24 + "#", 0
+    keeps_local_time = False
+
+    def command_in(self, pending):
+        if pending[0] == "<":  # a native query: its number, a colon, a checksum and a #
+            return "<" if pending[-3:-2] == ":" else None
+        return super().command_in(pending)
 
     def status(self):
         speed = {"still": "N", "tracking": "T", "slewing": "S", "by hand": "C"}
@@ -204,7 +214,11 @@ class TenMicron(Meade):
         "t": r"[+-]\d\d\*\d\d(:\d\d(\.\d)?)?",
         "L": r"\d\d:\d\d:\d\d(\.\d\d)?",
     }
-    date_busy_s, arcsec = 0, True
+    constants = Meade.constants | {
+        "GVZ": "Q-TYPE2012#", "GRTMP": "+010.0#", "GRPRS": "1000.0#", "modelcnt": "0#",
+        "getalst": "0#", "Guaf": "0", "Ginfo": "1.0,45.0,W,0.0,45.0,2461415.6,7,0#",
+    }  # fmt: skip
+    date_busy_s, arcsec, keeps_local_time = 0, True, False
 
     def status(self):
         state = {"still": "5#", "tracking": "0#", "slewing": "6#", "by hand": "6#"}
@@ -215,6 +229,9 @@ class TenMicronUltra(TenMicron):
     """After another client has sent :U2#."""
 
     date_reply = "1"
+
+    def set(self, letter, value):
+        return super().set(letter, re.sub(r"20(\d\d)-(\d\d)-(\d\d)", r"\2/\3/\1", value))
 
     def clock_text(self, seconds):
         return hms(seconds, 2)

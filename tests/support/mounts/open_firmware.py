@@ -12,13 +12,14 @@ class OnStepX(Meade):
 
     setting, within_s = "onstepx", 0.04
     forms = Meade.forms | {
-        "G": r"[+-]?\d\d?(:(00|30|45)|\.\d+)?",
-        "g": r"[+-]?\d{3}[*:]\d\d(:\d\d(\.\d+)?)?",
-        "t": r"[+-]\d\d[*:]\d\d(:\d\d(\.\d+)?)?",
+        "G": r"[+-]?\d+(:(00|30|45)|\.\d+)?",
+        "g": r"[+-]?\d{3}[*:]\d\d(:\d\d|:\d+\.\d+)?",
+        "t": r"[+-]\d\d[*:]\d\d(:\d\d|:\d+\.\d+)?",
         "L": r"\d\d:\d\d:\d\d(\.\d+)?",
     }
     constants = Meade.constants | {"GVP": "On-Step#", "GVN": "10.28u#"}
     date_reply, date_busy_s = "1", 0
+    keeps_local_time = False
     unknown, precise, zones_h = "0", "GSH", (-12, 13.75)
     flags: ClassVar = {
         "still": "nNpHvEo190#",
@@ -49,7 +50,7 @@ class OnStepX(Meade):
 
 class OnStep4(OnStepX):
     setting, precise, zones_h = "onstep", "GSa", (-24, 24)
-    forms = OnStepX.forms | {"G": r"[+-]?\d\d?(:(00|30|45))?"}
+    forms = OnStepX.forms | {"G": r"[+-]?\d+(:(00|30|45))?"}
     constants = OnStepX.constants | {"GVN": "4.24s#", "GSH": "1"}
     flags: ClassVar = {motion: text.replace("v", "") for motion, text in OnStepX.flags.items()}
 
@@ -66,10 +67,10 @@ class TeenAstro(Meade):
         "g": r"[+-]?\d{3}[*:]\d\d(:\d\d)?",
         "t": r"[+-]\d\d[*:]\d\d(:\d\d)?",
     }
-    constants = Meade.constants | {"GVP": "TeenAstro#", "GVN": "1.5.7#"}
+    constants = Meade.constants | {"GVP": "TeenAstro#", "GVN": "1.5.7#", "W?": "0#"}
     date_reply, date_busy_s = "1", 0
     unknown, utc_date, zones_h = "#", True, (-12, 12)
-    at_home = True
+    at_home, keeps_local_time = True, False
 
     def status(self):
         state = {"tracking": "1", "slewing": "2"}.get(self.motion, "0")
