@@ -251,7 +251,9 @@ class Daemon:
             slack_us = ticks_diff(due_ticks, ticks_us())
             # Input that cannot be taken yet would end every wait at once, so sleep after a wake.
             if can_wait and slack_us > 3000 and not (woken or edge.searching()):
-                woken = ready(self._poller, min(slack_us - 1500, _LONGEST_WAIT_US) // 1000)
+                # Varied, so that the GPS is not always looked at in the same parts of a second.
+                longest_us = _LONGEST_WAIT_US - (clerk.uptime_s & 7) * 1000
+                woken = ready(self._poller, min(slack_us - 1500, longest_us) // 1000)
             elif slack_us > 0:
                 woken = False
                 sleep_us(min(slack_us, 1000))

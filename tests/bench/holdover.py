@@ -27,7 +27,7 @@ class Year:
         return sum(bound_s <= 5 for bound_s in self.bounds_s)
 
     def worst_share(self):
-        return max(abs(e) / b for e, b in zip(self.errors_s, self.bounds_s, strict=True))
+        return max(abs(e) / (b - 0.9) for e, b in zip(self.errors_s, self.bounds_s, strict=True))
 
 
 def _chip(chance, kinked):
@@ -51,7 +51,7 @@ def alone(seed, variant="assumed", step_h=3):
     ppm, season = _chip(chance, variant == "kinked"), chance.uniform(0, 365)
     board = FastBoard(start_us := truth.us_of("2027-01-01"))
     board.chip.step_ppm = chance.uniform(0.055, 0.12)
-    board.set({"longitude": "0"})
+    board.set({"longitude": "0"})  # and no UT1, which takes 0.9 s of the limit
     weather = walk = 0.0
     keep, bad_month = math.exp(-step_h / 72), chance.randrange(12)
     year = Year([], [])
@@ -65,7 +65,6 @@ def alone(seed, variant="assumed", step_h=3):
                 error_s = chance.choice([0.4, -1, 5, 3600])
             board.set_time(board.sample("host", round(error_s * 1e6), 20_000))
         elif day > 360 and hour % 24 == 0:
-            board.set({"dut1": "0"})  # as good as a table that is kept fresh
             year.bounds_s.append(board.view().bound_us / 1e6)
             year.errors_s.append(board.fast_us() / 1e6)
         weather = weather * keep + chance.gauss(0, 4 * math.sqrt(1 - keep * keep))

@@ -25,7 +25,7 @@ RECEIVERS = {
     ),
     "narrow pulse": ({"pulse_width_us": 20}, 4800, True),
     "ten fixes a second": (
-        {"fixes_hz": 10, "tag_us": 90_000, "delay_us": 40_000, "wander_us": 5000},
+        {"fixes_hz": 10, "tag_us": 90_000, "delay_us": 5000, "wander_us": 5000},
         115200,
         True,
     ),

@@ -33,6 +33,7 @@ class Listener:
         # Seconds on the CPU's crystal, which go on where the ticks wrap.
         self._now_s, self._second_ticks = 1000, now_ticks
         self._byte_s = self._rmc_s = self._fix_s = self._pulsed_s = self._talking_s = 0
+        self._rapid_s = 0  # when it last gave two fixes in one second
         self._named_s = self._lead_us = self._run = self._run_s = self._stepped_s = 0
         self._trust: tuple[int, int] | None = None  # since when; and the lead at the last fix
         self.least_us = self._clear_us = self._paired = 0
@@ -98,6 +99,7 @@ class Listener:
         except ValueError:  # a leap second that the table lacks
             return None
         if tai_us // 1_000_000 == self._named_s:
+            self._rapid_s = self._now_s
             return None  # one a second is enough
         self._named_s = tai_us // 1_000_000
         self._keep_step(tai_us - self._now_s * 1_000_000 - ticks.diff(latest, self._second_ticks))
@@ -152,7 +154,8 @@ class Listener:
             self._clear_us += 1_000_000
             delay_us += 1_000_000
         self._paired += 1
-        if self.least_us < _QUICKEST_US or self._clear_us < 0:
+        rapid = self._now_s - self._rapid_s < 3  # then it cannot be a whole second behind
+        if not rapid and (self.least_us < _QUICKEST_US or self._clear_us < 0):
             self.pulse = "unpaired"
             return None
         return delay_us if self._paired >= _STEADY else None

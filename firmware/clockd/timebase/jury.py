@@ -69,7 +69,7 @@ class Jury:
                 return self._use(witness)
         elif sample.proven and own.chip.source in UNMEASURED:
             return self._overrule(witness, "the last time was not measured")
-        elif was_selected and run_s < _COLD_S and _leaps_s(-fast_us, 2 * within_us):
+        elif was_selected and run_s < _COLD_S and self._learned_leaps(witness):
             return self._follow_leap_count(witness)
         elif not self._excuse_cold(witness, 0 if jumped else run_s) and (
             jumped or not witness.bias_us
@@ -138,6 +138,12 @@ class Jury:
                 witness.bias_us = 0
                 witness.rule("agrees", "it was right")
         return True
+
+    def _learned_leaps(self, witness: Witness) -> bool:
+        """Whether a receiver has stepped back by whole seconds, with nobody to gainsay it."""
+        alone = all(other.gap_us(witness) <= 0 for other in self.witnesses.values())
+        stepped_s = _leaps_s(-witness.fast_us(), 2 * witness.within_us)
+        return alone and witness.name == "gps" and stepped_s > 0
 
     def _follow_leap_count(self, witness: Witness) -> bool:
         """A receiver that steps back by whole seconds has most likely learned its leap count.

@@ -179,14 +179,13 @@ def _adopt(chip: "ChipModel", fit: Fit, dropped: list[Interval]) -> "Steps[None]
     low, high = 1000, -1000
     for one in kept:
         yield None
-        # Its mean temperature and half a standard deviation each way count as met.
-        half = root(max(0, one.square - one.warmth**2 // 256)) // 2
+        # Its mean temperature and most of a standard deviation each way count as met.
+        half = root(max(0, one.square - one.warmth**2 // 256)) * 7 // 8
         low, high = min(low, one.warmth // 16 - half), max(high, one.warmth // 16 + half)
 
     def terms(x: int, tai_s: int = now_s, aging: int = aging) -> list[int]:
         return fit.terms(16 * x, x * x, tai_s, aging)
 
-    # Weak data leave the curve's shape open; that is allowed for by the last term here.
     mean = kept[-1].warmth // 16
     spreads_ppt = []
     for x in (low, (low + high) // 2, high):
@@ -195,7 +194,7 @@ def _adopt(chip: "ChipModel", fit: Fit, dropped: list[Interval]) -> "Steps[None]
     yield None
     excesses_ppt = [fit.excess_ppt(one) for one in kept + dropped]
     span_s = sum(one.span_s for one in kept)
-    within_ppt = 100_000 + 2500 * min(high - low, 20) + sum(spreads_ppt) * 5 // 6
+    within_ppt = 100_000 + 1000 * min(high - low, 20) + sum(spreads_ppt) * 5 // 6
     within_ppt += 2 * max(ppt for ppt in excesses_ppt if ppt <= 2 * USEFUL_PPT)
     # On its battery the chip has another supply voltage, which has moved a rate by 1 ppm.
     within_ppt += 1_000_000 * sum(one.blind_s for one in kept) // span_s
@@ -218,6 +217,6 @@ def _adopt(chip: "ChipModel", fit: Fit, dropped: list[Interval]) -> "Steps[None]
             (warm + cool - 2 * middle + 4096) // 8192,
             yearly_ppt // 365,
             within_ppt // 1000,
-            1100 if span_s > 180 * 86400 else 2740,  # 0.4 ppm a year once aging is measured, or 1
+            820 if span_s > 180 * 86400 else 2740,  # 0.3 ppm a year once aging is measured, or 1
         ]
     )

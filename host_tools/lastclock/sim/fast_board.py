@@ -175,6 +175,7 @@ class FastBoard:
         self._write(0x10, timebase.own.chip.aging & 0xFF)
         self._write(0x0E, 0x20)
         self._save(timebase)
+        self._hear()
 
     def _wait(self, timebase: Timebase, duration_us: int) -> None:
         self.run(duration_us / 1e6)

@@ -128,6 +128,14 @@ def test_a_late_leap_count_is_covered_then_shown_and_next_time_is_no_alarm(ready
     assert (standings(ready)["gps"], ready.clock.log()) == ("cold", log) and tight(ready)
 
 
+def test_a_receiver_that_steps_back_is_not_followed_against_a_sync(rig):
+    rig.set_receiver(ublox=True)
+    rig.ready(gps="on").run(40)
+    rig.set_receiver(error_s=-1)
+    rig.run(40)
+    assert abs(honest(rig)) < 1 and standings(rig)["gps"] == "disputed"
+
+
 def test_a_lone_receiver_that_steps_back_is_followed_and_its_old_time_covered(rig):
     rig.set_receiver(ublox=True, error_s=5)
     rig.clock.set(longitude=rig.longitude, dut1=0, gps="on", error_limit=9)

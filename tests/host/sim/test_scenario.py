@@ -42,6 +42,13 @@ def test_a_sync_and_ten_days_with_the_power_off(cli, tmp_path, fast):
         assert (blank["digits"], later["status"]["temperature_c"]) == (None, -4)
 
 
+@pytest.mark.parametrize("fast", [False, True])
+def test_a_faulty_chip_is_covered_at_the_very_first_look(cli, tmp_path, fast):
+    text = (FIRST_LIGHT.parent / "faulty-rtc.jsonl").read_text()
+    (look,) = play(cli, tmp_path, text.replace("false", json.dumps(fast))).looks
+    assert 190 < -look["fast_ms"] < look["status"]["error_bound_ms"]
+
+
 def test_pulses_and_sentences_from_the_file_reach_the_firmware(cli, tmp_path):
     events = [{"at": 1, "set": {"longitude": 0, "dut1": 0, "gps": True}}]
     events.append({"at": 2, "sync": {"error_s": 0.02, "within_s": 0.05}})

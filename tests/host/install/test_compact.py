@@ -1,0 +1,53 @@
+"""Compacted source must do what the original does."""
+
+import sys
+import types
+
+from clockd.settings.rules import RULES
+from lastclock.install import compact
+from support.rig import built
+
+SOURCES = {
+    "base": """
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from nowhere import Nothing
+_factor = 10
+class Base:
+    def __init__(self, amount):
+        self._amount, self._by_name = amount, 5
+    def scaled(self, extra, keyword=0):
+        def inner(more):
+            return [extra + more + step for step in range(2)]
+        return self._amount * _factor + inner(keyword)[1] + getattr(self, "_by_name")
+""",
+    "heir": """
+from base import Base
+class Heir(Base):
+    def __init__(self, amount):
+        super().__init__(amount)
+        self._other = lambda amount: amount + 1
+heir = Heir(3)
+result = heir.scaled(200, keyword=4000), heir._other(1)
+""",
+}
+
+
+def run(sources, monkeypatch):
+    for name, text in sources.items():
+        monkeypatch.setitem(sys.modules, name, types.ModuleType(name))
+        exec(text, vars(sys.modules[name]))
+    return sys.modules["heir"].result
+
+
+def test_closures_keywords_heirs_and_names_in_strings_survive(monkeypatch):
+    compacted = compact.compact(SOURCES, [])
+    assert run(compacted, monkeypatch) == run(SOURCES, monkeypatch) == (4236, 2)
+    assert not any(word in compacted["base"] for word in ("_amount", "_factor", "extra", "nowhere"))
+
+
+def test_the_settings_help_stays_off_the_board():
+    everything = b"".join(built("pico-w").values())
+    assert [
+        r.name for r in RULES.values() if len(r.help) > 12 and r.help.encode() in everything
+    ] == []
