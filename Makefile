@@ -25,7 +25,7 @@ test-emulator: $(VENV)/.dev
 	$(BIN)/pytest -m emulator -v
 
 soak: $(VENV)/.dev
-	$(BIN)/pytest -m soak
+	$(BIN)/pytest -m soak -n auto --dist worksteal
 	cd tests && $(abspath $(BIN))/python -m bench.soak
 
 bench: $(VENV)/.dev
