@@ -6,7 +6,7 @@ import click
 
 from lastclock.cli.common import PATH, aligned, json_option, report
 from lastclock.inputs import instants
-from lastclock.inputs.angles import longitude_words
+from lastclock.inputs.angles import longitude_words, parse_hours_ns
 from lastclock.sky.sidereal import SiderealTime, Site
 
 _longitude = click.option("--longitude", required=True, help="As in -80.3822 or '80 22 56 W'.")
@@ -72,7 +72,7 @@ def ut(
     as_json: bool,
 ) -> None:
     """When a local sidereal time (HH:MM:SS.ssss) occurs on a UTC date, which may be twice."""
-    lst_ns, day = instants.parse_hours_ns(sidereal_time, "sidereal time"), instants.parse_day(date)
+    lst_ns, day = parse_hours_ns(sidereal_time, "sidereal time"), instants.parse_day(date)
     site = Site(longitude, dut1, iers_file)
     found = site.crossings(lst_ns, day, mean)
     dut1_s, warning = site.dut1(day, 0)

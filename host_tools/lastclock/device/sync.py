@@ -7,7 +7,7 @@ from clockd.civil import parse_iso
 from lastclock.device import doctor, hostclock, status
 from lastclock.device.console import Console
 from lastclock.errors import DeviceError, InputError, LinkError
-from lastclock.inputs import instants
+from lastclock.inputs import durations, instants
 
 _TICKS = 1 << 30
 _CPU_ERROR = 100e-6
@@ -36,7 +36,7 @@ class _Reading:
 
 def parse_host_error(given: str | float | None) -> float | None:
     """In seconds."""
-    error_s = None if given is None else float(instants.parse_seconds(given, "host error"))
+    error_s = None if given is None else float(durations.parse_seconds(given, "host error"))
     if error_s is not None and not 0 <= error_s <= 800:
         raise InputError("the host error is from 0 to 800 s")
     return error_s

@@ -1,28 +1,22 @@
 """Angles as people type them. Results are in nanodegrees, east and north positive."""
 
 import re
+from collections.abc import Iterator
+from contextlib import suppress
+from datetime import time
 from fractions import Fraction
 
-from lastclock.errors import InputError
+from clockd.astro.sidereal import DAY_NS
+from clockd.text import hms
+from lastclock.errors import InputError, warn
+from lastclock.inputs.spelling import VALUE_LIMIT, either, plain, text_of
 
-_PLAIN = str.maketrans(
-    dict.fromkeys("−‐‑‒–—﹣－", "-")
-    | dict.fromkeys("′’‘´`ʹʼ", "'")
-    | dict.fromkeys("″”“ʺ", '"')
-    | dict.fromkeys("º˚", "°")
-    | dict.fromkeys("\u00a0\u2009\u202f\t", " ")
-    | {"ʰ": "h", "ᵐ": "m", "ˢ": "s", "＋": "+"}
-)
 _COMPASS = r"(north|south|east|west|[nsew])"
 _PART = re.compile(
     r"\s*([0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)\s*(degrees|deg|min|sec|[°*dhms:'\"]|(?=\s)|$|(?<=\s))"
 )
+_PACKED = re.compile(r"(\d{2,3})([0-5]\d)??([0-5]\d(?:\.\d+)?)", re.ASCII)
 _PLACES = {"°": 0, "*": 0, "d": 0, "h": 0, "'": 1, "m": 1, '"': 2, "s": 2}
-
-
-def plain(text: str) -> str:
-    """Typographic minus signs, quotes and spaces as their ASCII equivalents."""
-    return text.translate(_PLAIN).strip().replace("''", '"')
 
 
 def sexagesimal(text: str) -> tuple[Fraction, str]:
@@ -30,7 +24,7 @@ def sexagesimal(text: str) -> tuple[Fraction, str]:
     text = text.strip().lower()
     total, first_mark = Fraction(0), ""
     place, at, fractional = -1, 0, False
-    if not 0 < len(text) <= 80 or text.endswith(":"):
+    if not 0 < len(text) <= VALUE_LIMIT or text.endswith(":"):
         raise ValueError("expected a number, or up to three separated by colons or spaces")
     while at < len(text):
         match = _PART.match(text, at)
@@ -73,14 +67,45 @@ def _split_compass(text: str) -> tuple[str, str]:
     return (lower[: after.start()].strip(), after[1][0]) if after else (lower, "")
 
 
+def _packed_deg(body: str, compass: str, letters: str) -> Fraction | None:
+    """NMEA runs degrees and minutes together, as dddmm.mmm; ISO 6709 may add the seconds."""
+    if not (match := _PACKED.fullmatch(body := body.replace(",", "."))):
+        return None
+    degrees, *sixtieths = filter(None, match.groups())
+    packed, decimal = sexagesimal(" ".join([degrees, *sixtieths]))[0], Fraction(body)
+    has_rival = decimal <= 360 and decimal != packed
+    if compass and len(degrees) == (3 if letters == "ew" else 2) and len(sixtieths) == 1:
+        if packed > 180:
+            raise ValueError("in NMEA's form it is beyond 180°")
+        if has_rival:
+            warn(f"{body} was read as NMEA's degrees and minutes, {float(packed):g}°")
+        return packed
+    if not has_rival:
+        return None
+    raise either(
+        f"{float(decimal):g}°",
+        f"{float(packed):g}° with its parts run together, as in NMEA",
+        "drop the zeros in front, or put a space after the degrees",
+    )
+
+
 def _parse_deg(text: str, letters: str) -> Fraction:
-    body, compass = _split_compass(plain(text))
+    body, compass = _split_compass(text)
+    body = body.strip(", ") if compass else body
     sign = body[:1] if body[:1] in ("+", "-") else ""
     if compass and compass not in letters:
         raise ValueError(f"its direction must be {' or '.join(letters.upper())}")
     if compass and sign and (sign, compass) != ("+", letters[0]):
         raise ValueError("it has both a sign and a direction; give one of them")
-    value, mark = sexagesimal(body.removeprefix(sign))
+    body = body.removeprefix(sign).strip()
+    if not compass and (two := re.fullmatch(r"([0-9]+), +([0-5]?[0-9](?:\.[0-9]+)?)", body)):
+        raise either(
+            f"{sign}{two[1]}° {two[2]}'",
+            f"latitude {sign}{two[1]} and longitude {two[2]}",
+            "add N, S, E or W",
+        )
+    packed = _packed_deg(body, compass, letters)
+    value, mark = sexagesimal(body) if packed is None else (packed, "")
     if letters == "ew" and mark == "*" and not compass:
         raise ValueError("that LX200 notation counts west as positive; add E or W")
     if mark == "h" and letters == "ns":
@@ -92,21 +117,69 @@ def _parse_deg(text: str, letters: str) -> Fraction:
     return -value if sign == "-" or compass == letters[1] else value
 
 
-def _ndeg(value: str | float, what: str, letters: str) -> int:
-    text = value if isinstance(value, str) else f"{value:.12f}"
+def _pair_readings(text: str) -> Iterator[tuple[Fraction, Fraction, bool]]:
+    """Latitude, longitude, and whether letters say which is which."""
+    for gap in re.finditer(r"[,;/ ]+", text):
+        halves = [text[: gap.start()], text[gap.end() :]]
+        with suppress(ValueError):
+            compass = [_split_compass(half)[1] for half in halves]
+            # A space or a comma alone also parts degrees from minutes, or from their fraction.
+            point = "[.]" if gap[0] == "," else "[.,]"
+            whole = all(re.fullmatch(rf"[+-]?\d+{point}\d+°?", half) for half in halves)
+            if all(compass) or whole or (gap[0] != "," and gap[0].strip()):
+                if compass[0] in ("e", "w") or compass[1] in ("n", "s"):
+                    halves.reverse()
+                yield _parse_deg(halves[0], "ns"), _parse_deg(halves[1], "ew"), any(compass)
+
+
+def _read(value: object, what: str) -> dict[str, Fraction]:
+    text = text_of(value, what, "deg")
     try:
-        return round(_parse_deg(text, letters) * 10**9)
+        return {what: _parse_deg(text, "ew" if what == "longitude" else "ns")}
+    except ValueError as error:
+        if "ambiguous" in str(error) or len(pairs := set(_pair_readings(text.strip("()@")))) != 1:
+            raise InputError(f"{what} {text[:60]!r}: {error}") from None
+    latitude, longitude, lettered = pairs.pop()
+    if not lettered:
+        warn(
+            "the pair was read as maps write it, latitude first: "
+            f"{latitude_words(float(latitude))}, {longitude_words(float(longitude))}"
+        )
+    return {"longitude": longitude, "latitude": latitude}
+
+
+def site_ndeg(value: object, what: str) -> dict[str, int]:
+    """The longitude or latitude that was asked for; or both, from a pair."""
+    found = {name: round(degrees * 10**9) for name, degrees in _read(value, what).items()}
+    if abs(found.get("longitude", 0)) > 180 * 10**9:
+        found["longitude"] = (found["longitude"] + 180 * 10**9) % (360 * 10**9) - 180 * 10**9
+    return found
+
+
+def longitude_ndeg(value: object) -> int:
+    return site_ndeg(value, "longitude")["longitude"]
+
+
+def latitude_ndeg(value: object) -> int:
+    return site_ndeg(value, "latitude")["latitude"]
+
+
+def parse_hours_ns(value: object, what: str) -> int:
+    """A sidereal time or right ascension. A number is hours."""
+    text = text_of(str(value) if isinstance(value, time) else value, what, "hourangle")
+    try:
+        hours, mark = sexagesimal(text)
+        hours /= 15 if mark in ("°", "d") else 1
+        if hours >= 24:
+            raise ValueError("it is not below 24 hours")
     except ValueError as error:
         raise InputError(f"{what} {text[:60]!r}: {error}") from None
-
-
-def longitude_ndeg(value: str | float) -> int:
-    ndeg = _ndeg(value, "longitude", "ew")
-    return ndeg if abs(ndeg) <= 180 * 10**9 else (ndeg + 180 * 10**9) % (360 * 10**9) - 180 * 10**9
-
-
-def latitude_ndeg(value: str | float) -> int:
-    return _ndeg(value, "latitude", "ns")
+    if isinstance(value, str) and re.fullmatch(r"\d\d?[.,](0[1-9]|[1-5]\d)", text):
+        warn(
+            f"{what} {text} was read as decimal hours, {hms(int(hours * 3600))}; "
+            "minutes follow a colon"
+        )
+    return round(hours * 3600 * 10**9) % DAY_NS
 
 
 def _in_words(degrees: float, positive: str, negative: str) -> str:

@@ -1,6 +1,7 @@
 """What every typed value goes through before it is read."""
 
 import re
+from datetime import timedelta
 from decimal import Decimal
 from numbers import Real
 
@@ -38,6 +39,8 @@ def text_of(value: object, what: str, unit: str = "") -> str:
     try:
         if unit and hasattr(value, "to_value"):
             value = float(value.to_value(unit))
+        if unit == "s" and isinstance(value, timedelta):
+            value = value.total_seconds()
         if isinstance(value, Real | Decimal) and not isinstance(value, bool):
             # Never three decimals, which typed text could mean as thousands.
             value = f"{float(value):.12f}".removesuffix(".000000000000")

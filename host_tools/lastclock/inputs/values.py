@@ -1,16 +1,28 @@
 """Turns settings as people type them into the plain forms that the clock takes."""
 
 import difflib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from datetime import time
 
-from clockd.settings.kinds import Choice, Text
+from clockd.settings.kinds import Choice, Number, Text
 from clockd.settings.rules import RULES, parse
 from clockd.text import fixed
 from lastclock.errors import InputError
-from lastclock.inputs import angles, instants
+from lastclock.inputs import angles, durations, instants
+from lastclock.inputs.spelling import plain, refuse_thousands, text_of
 
 Value = str | float | bool
+Ask = Callable[[], str]
 
+_UNITS = {  # as astropy names them
+    "longitude": "deg",
+    "latitude": "deg",
+    "elevation": "m",
+    "utc_offset": "h",
+    "dut1": "s",
+    "error_limit": "s",
+    "target_ra": "hourangle",
+}
 _SWITCH = {"true": "on", "yes": "on", "1": "on", "false": "off", "no": "off", "0": "off"}
 
 
@@ -18,63 +30,84 @@ def _decimal(value: int, places: int) -> str:
     return fixed(value, places).rstrip("0").rstrip(".")
 
 
-def _number(name: str, value: Value, text: str) -> str:
-    if name == "longitude":
-        return _decimal(angles.longitude_ndeg(value), 9)
-    if name == "latitude":
-        return _decimal(angles.latitude_ndeg(value), 9)
+def _number(rule: Number, value: object, text: str) -> str:
+    name = rule.name
     if name == "dut1":
-        return _decimal(round(instants.parse_dut1_s(value) * 10**6), 6)
+        return _decimal(round(durations.parse_dut1_s(value) * 10**6), 6)
     if name == "error_limit":
-        return _decimal(round(instants.parse_seconds(value, name) * 10**6), 6)
+        return _decimal(round(durations.parse_seconds(value, name) * 10**6), 6)
     if name == "target_ra":
-        return _decimal(round(instants.parse_hours_ns(text, name) / 3_600_000), 6)
-    if name == "utc_offset":
-        try:
-            return _decimal(round(angles.signed_sexagesimal(text.removeprefix("utc")) * 100), 2)
-        except ValueError as error:
-            raise InputError(f"utc_offset {text!r}: {error}") from None
+        return _decimal(round(angles.parse_hours_ns(value, name) / 3_600_000), 6)
     if name.endswith("brightness") and text in ("off", "dark"):
         return "0"
     digits = text.removesuffix("m").strip() if name == "elevation" else text
-    if len(digits.replace(",", ".").partition(".")[2]) == 3:
-        raise InputError(f"{name} {text!r} could be thousands or a fraction; give a whole number")
-    return digits.replace(",", ".")
+    try:
+        if name == "utc_offset":
+            return _decimal(round(durations.utc_offset_hours(text) * 100), 2)
+        refuse_thousands(digits, "", float(rule.highest))
+    except ValueError as error:
+        raise InputError(f"{name} {text!r}: {error}") from None
+    digits = digits.replace(",", ".")
+    return digits.rstrip("0").rstrip(".") if digits.count(".") == 1 and digits[0] != "." else digits
 
 
-def _canonical(name: str, value: Value) -> str:
+def _text(name: str, value: object, ask_password: Ask | None) -> str:
+    if not isinstance(value, str):
+        raise InputError(f"{name} is text, so put it in quotes")
+    if (name, value) == ("wifi_password", "-"):
+        if not ask_password:
+            raise InputError("wifi_password is `-`, which asks for it, but only a command can ask")
+        value = ask_password()
+    if any("\ud800" <= character <= "\udfff" for character in value):
+        raise InputError(f"{name} has bytes that are not text in this terminal's encoding")
+    if name == "ntp":
+        return "" if plain(value).lower() in ("off", "none") else plain(value)
+    return value
+
+
+def _canonical(name: str, value: object, ask_password: Ask | None) -> dict[str, str]:
     rule = RULES[name]
     if isinstance(rule, Text):
-        if not isinstance(value, str):
-            raise InputError(f"{name} is text, so put it in quotes")
-        return "" if name == "ntp" and value.strip().lower() in ("off", "none") else value
-    text = angles.plain(str(value)).lower()
+        return {name: _text(name, value, ask_password)}
+    given = str(value) if isinstance(value, bool | time) else value
+    text = text_of(given, name, _UNITS.get(name, "")).lower()
     if isinstance(rule, Choice):
         if rule.words == ["off", "on"]:
-            return _SWITCH.get(text, text)
+            return {name: _SWITCH.get(text, text)}
         spellings = {choice.replace("-", ""): choice for choice in rule.words}
-        return spellings.get(text.replace("-", "").replace("_", "").replace(" ", ""), text)
+        return {name: spellings.get(text.replace("-", "").replace("_", "").replace(" ", ""), text)}
     if text == rule.default:
-        return text
-    return _number(name, text if isinstance(value, bool) else value, text)
+        return {name: text}
+    if name in ("longitude", "latitude"):
+        return {one: _decimal(ndeg, 9) for one, ndeg in angles.site_ndeg(value, name).items()}
+    assert isinstance(rule, Number)
+    return {name: _number(rule, value, text)}
 
 
-def normalise(changes: Mapping[str, Value]) -> dict[str, str]:
-    """Checked by the firmware's own rules, so that a mistake is caught before the port opens."""
+def name_of(key: str) -> str:
+    return plain(key).lower().replace("-", "_").replace(" ", "_")
+
+
+def normalise(changes: Mapping[str, object], ask_password: Ask | None = None) -> dict[str, str]:
+    """Checked by the firmware's own rules, so that a mistake is caught before the port opens.
+
+    A pair given for the longitude or the latitude sets both.
+    """
     texts: dict[str, str] = {}
     for key, value in changes.items():
-        name = key.strip().lower().replace("-", "_")
-        if name not in RULES:
-            near = difflib.get_close_matches(name, RULES, 1)
+        if (asked := name_of(key)) not in RULES:
+            near = [name for name in RULES if len(asked) > 2 and name.startswith(asked)]
+            near += difflib.get_close_matches(asked[:40], RULES, 1)
             hint = f"did you mean {near[0]}?" if near else f"there are {', '.join(RULES)}"
             raise InputError(f"no setting is called {key[:40]!r}; {hint}")
-        if name in texts:
-            raise InputError(f"{name} is given twice")
-        texts[name] = _canonical(name, value)
-        try:
-            parse(name, texts[name])
-        except ValueError as error:
-            raise InputError(str(error)) from None
+        for name, text in _canonical(asked, value, ask_password).items():
+            if name in texts:
+                raise InputError(f"{name} is given twice")
+            try:
+                parse(name, text)
+            except ValueError as error:
+                raise InputError(str(error)) from None
+            texts[name] = text
     return texts
 
 

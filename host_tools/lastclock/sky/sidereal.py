@@ -10,7 +10,7 @@ from clockd.astro.sidereal import DAY_US
 from clockd.civil import date_text
 from lastclock.errors import InputError
 from lastclock.iers import earth as iers
-from lastclock.inputs import angles, instants
+from lastclock.inputs import angles, durations, instants
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Site:
     ) -> None:
         self.longitude_ndeg = angles.longitude_ndeg(longitude)
         automatic = dut1 is None or str(dut1).lower() == "auto"
-        self._given_s = None if dut1 is None or automatic else float(instants.parse_dut1_s(dut1))
+        self._given_s = None if dut1 is None or automatic else float(durations.parse_dut1_s(dut1))
         self._data = iers.load(iers_file) if iers_file else None
         self._file_given = self._data is not None
 
@@ -121,5 +121,5 @@ def utc_of_sidereal_time(
     iers_file: Path | str | None = None,
 ) -> list[str]:
     """The one or two ISO instants on a UTC date at which local sidereal time has this value."""
-    lst_ns = instants.parse_hours_ns(sidereal, "sidereal time")
+    lst_ns = angles.parse_hours_ns(sidereal, "sidereal time")
     return Site(longitude, dut1, iers_file).crossings(lst_ns, instants.parse_day(date), mean)

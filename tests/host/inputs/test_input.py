@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from lastclock import InputError, sidereal_time
-from lastclock.inputs import angles, instants, sitefile, values
+from lastclock.inputs import angles, durations, instants, sitefile, values
 from support.paths import FIXTURES
 from support.truth import hms_s
 
@@ -95,7 +95,7 @@ def test_no_text_gets_past_as_another_kind_of_error(text):
         angles.longitude_ndeg,
         angles.latitude_ndeg,
         instants.parse_instant,
-        instants.parse_dut1_s,
+        durations.parse_dut1_s,
     ):
         try:
             assert parse(text) is not None
@@ -182,6 +182,7 @@ def test_bad_settings(changes, cause):
 SITE_FILE = 'longitude = "80.3822° W"\nlatitude = 38.4331\nfeed = "nmea"\nwifi_ssid = "Kuppel é"\n'
 
 
+@pytest.mark.filterwarnings("ignore::lastclock.LastclockWarning")
 @pytest.mark.parametrize(
     "data",
     [

@@ -1,0 +1,46 @@
+"""Seconds and offsets from UTC as people type them."""
+
+import re
+from fractions import Fraction
+
+from lastclock.errors import InputError
+from lastclock.inputs.angles import signed_sexagesimal
+from lastclock.inputs.spelling import either, refuse_thousands, text_of
+
+_SECONDS = re.compile(
+    r"([+-]?(?:\d{1,20}[.,]?\d{0,30}|[.,]\d{1,30})(?:e[+-]?\d\d?)?) *(ms|s|sec)?", re.ASCII
+)
+
+
+def parse_seconds(value: object, what: str, most_s: float = 900) -> Fraction:
+    """Seconds, or milliseconds if it says ms. A reading beyond `most_s` is not a rival."""
+    text = text_of(value, what, "s").lower()
+    if not (match := _SECONDS.fullmatch(text)):
+        raise InputError(f"{what} {text[:60]!r} is not a number of seconds, as in 0.25 or 250ms")
+    per_second = 1000 if match[2] == "ms" else 1
+    try:
+        refuse_thousands(match[1], f" {match[2] or 's'}", most_s * per_second)
+    except ValueError as error:
+        raise InputError(f"{what} {text!r}: {error}") from None
+    return Fraction(match[1].replace(",", ".")) / per_second
+
+
+def parse_dut1_s(value: object) -> Fraction:
+    seconds = parse_seconds(value, "dut1", 0.9)
+    if abs(seconds) > Fraction(9, 10):
+        hint = f"; did you mean {value}ms?" if abs(seconds) <= 900 and "s" not in str(value) else ""
+        raise InputError(f"dut1 {value} is impossible: UT1-UTC stays within 0.9 s{hint}")
+    return seconds
+
+
+def utc_offset_hours(text: str) -> Fraction:
+    """Of plain text in lower case. Raises ValueError."""
+    if posix := re.fullmatch(r"gmt *([+-])([1-9]\d?)", text):
+        remedy = f"POSIX reverses GMT's sign, so give an offset alone, as in {posix[1]}{posix[2]}"
+        raise either(f"UTC+{posix[2]}", f"UTC-{posix[2]}", remedy)
+    offset = re.sub(r"^(utc|gmt|ut|z) *", "", text) or (text and "0")
+    if re.match(r"[a-z]", offset):
+        raise ValueError("a zone's name can mean several; give an offset, as in -5 or +5:30")
+    if dot := re.fullmatch(r"([+-]?\d\d?)[.,](15|30|45)", offset):
+        raise either(f"{dot[1]}:{dot[2]}", f"{offset} hours", "write it with a colon")
+    return signed_sexagesimal(re.sub(r"^([+-]?\d\d?)(\d\d)$", r"\1:\2", offset))
