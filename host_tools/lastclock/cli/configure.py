@@ -1,14 +1,17 @@
 """Commands that change a clock."""
 
+import sys
 from collections.abc import Mapping
 from pathlib import Path
 
 import click
 
+from clockd.settings.rules import RULES
 from lastclock.cli.common import (
     PATH,
     aligned,
     fast_or_slow,
+    interactive,
     json_option,
     open_clock,
     port_option,
@@ -19,7 +22,9 @@ from lastclock.device.sync import SyncResult
 from lastclock.errors import DeviceError, InputError
 from lastclock.iers.earth import TableReport
 from lastclock.inputs import setting_help, sitefile, values
-from lastclock.inputs.textfile import write_atomically
+from lastclock.inputs.textfile import decode, may_hold_secret, read_stream, write_atomically
+
+_FILE_OR_DASH = click.Path(readable=False, allow_dash=True)  # as text, so that ./- is a file
 
 
 def settings_words(texts: Mapping[str, str]) -> str:
@@ -58,31 +63,52 @@ def _apply(texts: dict[str, str], port: str | None, as_json: bool) -> None:
     report(as_json, taken, settings_words(texts), [warning] * set_aside + aftermath(now))
 
 
-class _ListsSettings(click.Command):
+def _ask_password() -> str:
+    if interactive():
+        return str(click.prompt("Wi-Fi password", hide_input=True, err=True))
+    piped = decode(sys.stdin.buffer.read(4096) if sys.stdin else b"", "the password", secret=True)
+    if not (password := piped.partition("\n")[0]):
+        raise InputError("wifi_password is `-`, but standard input has no password")
+    return password
+
+
+class _SetCommand(click.Command):
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        secret = any(may_hold_secret(arg) for arg in args)
+        try:
+            return super().parse_args(ctx, args)
+        except click.NoSuchOption:
+            if not secret:
+                raise
+            raise InputError("an argument is no option; quote a value that has spaces") from None
+
     def format_epilog(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Settings"):
             formatter.write_dl(setting_help.rows())
 
 
-@click.command("set", cls=_ListsSettings)
+@click.command("set", cls=_SetCommand)
 @click.argument("pairs", nargs=-1, required=True, metavar="KEY=VALUE...")
 @port_option
 @json_option
 def set_(pairs: tuple[str, ...], port: str | None, as_json: bool) -> None:
     """Change settings, all or none.
 
-    `wifi_password=-` asks for the password, which keeps it out of the shell's history.
+    `wifi_password=-` asks for the password, or reads it from a pipe, which keeps it out of the
+    shell's history.
     """
     changes: dict[str, str] = {}
     for number, pair in enumerate(pairs, 1):
         key, equals, value = pair.partition("=")
-        if not equals:  # not quoted back, since it could be half of a password
+        # Neither is quoted back, since it could be the second half of a password.
+        if not equals:
             raise InputError(f"argument {number} is not KEY=VALUE; quote a value that has spaces")
+        if values.name_of(key) not in RULES and any(map(may_hold_secret, changes)):
+            raise InputError(f"argument {number} names no setting; quote a value that has spaces")
         if key in changes:
             raise InputError(f"{key} is given twice")
-        asks = (key.lower(), value) == ("wifi_password", "-")
-        changes[key] = click.prompt("Wi-Fi password", hide_input=True, err=True) if asks else value
-    _apply(values.normalise(changes), port, as_json)
+        changes[key] = value
+    _apply(values.normalise(changes, _ask_password), port, as_json)
 
 
 @click.command()
@@ -140,28 +166,36 @@ def config() -> None:
 
 
 @config.command()
-@click.argument("file", type=PATH, required=False)
-@click.option("-o", "--output", type=PATH, help="The same as FILE.")
+@click.argument("file", type=_FILE_OR_DASH, required=False)
+@click.option("-o", "--output", type=_FILE_OR_DASH, help="The same as FILE.")
 @port_option
 @json_option
-def export(file: Path | None, output: Path | None, port: str | None, as_json: bool) -> None:
-    """Write every setting but the Wi-Fi password as TOML, to FILE or standard output."""
+def export(file: str | None, output: str | None, port: str | None, as_json: bool) -> None:
+    """Write every setting but the Wi-Fi password as TOML, to FILE or standard output (-)."""
     with open_clock(port) as clock:
         if (problem := clock.status().files.get("settings.json")) in ("corrupt", "newer"):
             raise DeviceError(
                 f"the clock cannot read its settings ({problem}); run `lastclock doctor`"
             )
         settings = clock.settings()
-    text = sitefile.dumps(settings)
-    if file := file or output:
-        write_atomically(file, text.encode())
-    report(as_json, settings, f"Saved {file}" if file else text.rstrip())
+    toml = sitefile.dumps(settings).encode()
+    if (file := file or output or "-") != "-":
+        write_atomically(Path(file), toml)
+    elif not as_json:
+        click.echo(toml, nl=False)  # TOML is UTF-8, whatever the console's code page
+        return
+    report(as_json, settings, f"Saved {file}")
 
 
 @config.command()
-@click.argument("file", type=PATH)
+@click.argument("file", type=_FILE_OR_DASH)
 @port_option
 @json_option
-def apply(file: Path, port: str | None, as_json: bool) -> None:
-    """Set what FILE lists, all or none."""
-    _apply(sitefile.load(file), port, as_json)
+def apply(file: str, port: str | None, as_json: bool) -> None:
+    """Set what FILE, or standard input (-), lists: all or none."""
+    if file == "-":
+        name = "standard input"
+        text = decode(read_stream(sys.stdin.buffer, name, sitefile.LIMIT_BYTES), name)
+        _apply(sitefile.loads(text, name, _ask_password), port, as_json)
+    else:
+        _apply(sitefile.load(Path(file), _ask_password), port, as_json)

@@ -1,20 +1,31 @@
 """The TOML site file of `config export` and `config apply`."""
 
+import difflib
 import json
 import re
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
+from typing import Any
 
+from clockd.settings.kinds import Text
 from clockd.settings.rules import RULES
-from lastclock.errors import InputError
-from lastclock.inputs import values
-from lastclock.inputs.textfile import read_text
+from lastclock.errors import InputError, warn
+from lastclock.inputs import textfile, values
+from lastclock.inputs.spelling import plain
 
 FORMAT = 1
 LIMIT_BYTES = 64_000
+LINE_LIMIT = 2000
+NESTING_LIMIT = 2  # a setting may stand within one table
 
-_ASSIGNMENT = re.compile(r"\s*([\w-]+)\s*=\s*(.*?)\s*$")
+_SITE = ("longitude", "latitude", "elevation")
+_ASSIGNMENT = re.compile(r"([\w -]+)=(.*)")
+_STRING_OR_COMMENT = re.compile(r""""(?:[^"\\]|\\.)*"|'[^']*'|#.*""")
+
+
+class _Decimal(str):
+    """A TOML float as it was written, since 2.400 and 2.4 are not equally clear."""
 
 
 def dumps(settings: Mapping[str, str]) -> str:
@@ -27,63 +38,126 @@ def dumps(settings: Mapping[str, str]) -> str:
     return "\n".join(lines) + "\n"
 
 
-def _mend(line: str) -> str:
-    """Quote a value that a person left bare, or that an editor put in curly quotes."""
-    match = _ASSIGNMENT.match(line)
-    if not match:
-        return "" if not line.strip(" ;,\t") else line
-    try:
-        tomllib.loads(line)
-    except tomllib.TOMLDecodeError:
-        value = match[2]
-        if quoted := re.fullmatch(r"""[“„‘"'](.*)[”“’"'][ ;]*(#.*)?""", value):
-            value = quoted[1]
-        elif value[:1] in ("", '"', "'", "[") or match[1].lower().startswith("wifi"):
-            return line
-        else:
-            value = value.partition("#")[0].rstrip(" ;")
-        return f"{match[1]} = {json.dumps(value, ensure_ascii=False)}"
-    return line
+def _toml(line: str) -> dict[str, Any]:
+    bare = _STRING_OR_COMMENT.sub("", line)
+    if bare.count("[") + bare.count("{") > NESTING_LIMIT:
+        raise ValueError("it is nested too deeply; a setting may stand within one table")
+    return tomllib.loads(
+        line, parse_float=lambda text: float(text) if re.search("[_eEn]", text) else _Decimal(text)
+    )
 
 
-def load(path: Path) -> dict[str, str]:
-    lines = read_text(path, LIMIT_BYTES).split("\n")
-    first = next((n for n, line in enumerate(lines) if line.strip()), 0)
-    # A title may stand first, but not a setting that lost its equals sign.
-    title = re.split(r"[\s:;,]", lines[first].strip().lower())[0]
-    if not re.search(r"[=\[]", lines[first]) and title not in RULES:
-        lines[first] = ""
+def _statement(line: str) -> dict[str, Any]:
+    """Also a value that a person left bare, or that an editor put in curly quotes."""
     try:
-        table = tomllib.loads("\n".join(map(_mend, lines)))
+        return _toml(line)
     except tomllib.TOMLDecodeError as error:
-        raise InputError(f"{path} is not TOML: {error}") from None
-    pairs = [
-        pair
-        for key, value in table.items()
-        for pair in (value.items() if isinstance(value, dict) else [(key, value)])
-    ]
+        cause = re.sub(r" \(at .*", "", str(error))
+    key, equals, value = line.partition("=")
+    if not equals or not (match := _ASSIGNMENT.fullmatch(f"{plain(key)}={value.strip()}")):
+        raise ValueError("it is not TOML; write NAME = VALUE")
+    key, value = match.groups()
+    if " " in key and values.name_of(key) not in RULES:  # it may be half of a password
+        raise ValueError("it is not TOML; what stands before = is no setting's name")
+    is_text = isinstance(RULES.get(values.name_of(key)), Text)
+    inside = '[^"“”]*?' if is_text else ".*?"
+    if quoted := re.fullmatch(rf"""[“„‘"']({inside})[”“’"'][ ;]*(#.*)?""", value):
+        return {key: quoted[1]}
+    if key.lower().startswith("wifi") and value != "-":
+        raise ValueError(f"it is not TOML; {key} is text, so put it in quotes")
+    if value[:1] in ("", '"', "'", "[", "{"):
+        raise ValueError(f"it is not TOML ({cause})")
+    return {key: value.partition("#")[0].rstrip(" ;")}
+
+
+def _is_title(line: str) -> bool:
+    """Not if it could be a setting that lost its equals sign, or a site with no name."""
+    word = re.split(r"[^a-z_]", values.name_of(line).replace("_", " "))[0]
+    stems = [name.partition("_")[0] for name in (*RULES, "format")]
+    resembles = (
+        word in stems
+        or (len(word) > 2 and any(stem.startswith(word) for stem in (*_SITE, "lng", "alt", "tz")))
+        or (re.search(r"\d", line) and difflib.get_close_matches(word, stems, 1, 0.8))
+    )
+    if re.search(r"[=\[]", line) or textfile.may_hold_secret(line):
+        return False
+    return not resembles and bool(re.search(r"[^\W\d_]{2}", line))
+
+
+def _statements(text: str, name: str) -> Iterator[tuple[int, str]]:
+    """TOML has one a line, but for a string in triple quotes."""
+    lines = textfile.lines(text, name, LIMIT_BYTES, LIMIT_BYTES)
+    opening = True
+    for number, line in lines:
+        if (line := line.strip().lstrip("\ufeff\u200b\u200e\u200f")).startswith("#"):
+            continue
+        if triple := re.match(r"[^=]*=\s*(\"{3}|'{3})", line):
+            while (
+                line.count(triple[1]) < 2
+                and len(line) <= LINE_LIMIT
+                and (more := next(lines, None))
+            ):
+                line += "\n" + more[1]
+        if len(line) > LINE_LIMIT:
+            raise textfile.too_long(name, number, LINE_LIMIT)
+        if opening and _is_title(line):
+            warn(textfile.skipped_words(name, [(number, line)], "as a title"))
+        else:
+            yield number, line
+        opening = False
+
+
+def _entries(table: tuple[str, ...], found: dict[str, Any]) -> Iterator[tuple[str, str, object]]:
+    """Each value, with its table and key."""
+    if len(table) >= NESTING_LIMIT:
+        raise ValueError("it is nested too deeply; a setting may stand within one table")
+    for key, value in found.items():
+        if isinstance(value, dict):
+            yield from _entries((*table, key), value)
+        elif isinstance(value, list):
+            raise ValueError(f"{key[:40]} takes one value, not a list")
+        elif isinstance(RULES.get(values.name_of(key)), Text):
+            yield "".join(table), key, None if isinstance(value, _Decimal) else value
+        else:
+            yield "".join(table), key, value
+
+
+def _check_format(value: object) -> None:
+    if not (match := re.fullmatch(r"(\d{1,9})(?:[.,]0*)?", str(value))) or int(match[1]) < FORMAT:
+        raise ValueError(f"format is {FORMAT}")
+    if int(match[1]) > FORMAT:
+        raise ValueError(f"format {match[1]} needs a newer lastclock")
+
+
+def loads(text: str, name: str, ask_password: values.Ask | None = None) -> dict[str, str]:
     found: dict[str, str] = {}
-    for key, value in pairs:
+    tables: dict[str, str] = {}  # where each setting stood
+    table: tuple[str, ...] = ()
+    for number, line in _statements(text, name):
         try:
-            if key.lower() == "format":
-                if str(value) != str(FORMAT):
-                    raise InputError(f"format {value} needs a newer lastclock")
+            if line.startswith("["):
+                header = _toml(line.rstrip(" ;,"))
+                list(_entries((), header))
+                table = tuple(header)
                 continue
-            ((name, text),) = values.normalise(
-                {key: value if isinstance(value, int | float) else str(value)}
-            ).items()
-            if name in found:
-                raise InputError(f"{name} is given twice")
-            found[name] = text
-        except InputError as error:
-            numbers = [
-                n
-                for n, line in enumerate(lines, 1)
-                if re.match(rf"\s*\"?{re.escape(key)}\"?\s*=", line)
-            ]
-            raise InputError(
-                f"{path}{f', line {numbers[-1]}' if numbers else ''}: {error}"
-            ) from None
+            for within, key, value in _entries(table, _statement(line)):
+                if key.lower() == "format":
+                    _check_format(value)
+                    continue
+                for setting, taken in values.normalise({key: value}, ask_password).items():
+                    if setting in _SITE and any(tables.get(s, within) != within for s in _SITE):
+                        raise ValueError("a second table has part of a site; a file holds one site")
+                    if setting in found:
+                        raise ValueError(f"{setting} is given twice")
+                    found[setting], tables[setting] = taken, within
+        except ValueError as error:
+            raise InputError(f"{name}, line {number}: {error}") from None
     if not found:
-        raise InputError(f"{path} has no settings")
+        raise InputError(f"{name} has no settings")
+    if len(merged := sorted(set(tables.values()) - {""})) > 1:
+        warn(f"{name}: the tables {', '.join(map(repr, merged))} were all applied, as one site")
     return found
+
+
+def load(path: Path, ask_password: values.Ask | None = None) -> dict[str, str]:
+    return loads(textfile.read_text(path, LIMIT_BYTES), str(path), ask_password)

@@ -7,6 +7,7 @@ import re
 from collections.abc import Iterator
 from itertools import islice
 from pathlib import Path
+from typing import BinaryIO
 
 from lastclock.errors import InputError, warn
 
@@ -28,15 +29,18 @@ def path_of(value: object) -> Path:
     return Path(value)
 
 
+def read_stream(stream: BinaryIO, name: str, limit_bytes: int) -> bytes:
+    if len(data := stream.read(limit_bytes + 1)) > limit_bytes:
+        raise InputError(f"{name} is larger than the limit of {limit_bytes:,} bytes")
+    return data
+
+
 def read_bytes(path: Path, limit_bytes: int) -> bytes:
     try:
         with path.open("rb") as file:
-            data = file.read(limit_bytes + 1)
+            return read_stream(file, str(path), limit_bytes)
     except OSError as error:
         raise InputError(f"cannot read {path}: {error.strerror}") from error
-    if len(data) > limit_bytes:
-        raise InputError(f"{path} is larger than the limit of {limit_bytes:,} bytes")
-    return data
 
 
 def _encoding(data: bytes) -> str:
@@ -71,7 +75,7 @@ def quoted(number: int, line: str) -> str:
     return f"line {number}" + ("" if may_hold_secret(line) else f" ({line.strip()[:60]!r})")
 
 
-def decode(data: bytes, name: str) -> str:
+def decode(data: bytes, name: str, secret: bool = False) -> str:
     """Text with plain line ends. What is not Unicode is taken as Windows-1252, with a warning."""
     encoding = _encoding(data)
     try:
@@ -81,7 +85,10 @@ def decode(data: bytes, name: str) -> str:
             raise InputError(f"{name} is not valid {encoding} at byte {error.start}") from error
         text = _plain_ends(data.decode("cp1252", errors="replace"))
         shown = ", ".join(quoted(*line) for line in islice(_lines_with(_BEYOND_ASCII, text), 5))
-        warn(f"{name} is not UTF-8, so it was read as Windows-1252; check {shown}")
+        # A TOML string in triple quotes can put a password on a line that does not name it.
+        secret = secret or (may_hold_secret(text) and ('"""' in text or "'''" in text))
+        check = "" if secret else f"; check {shown}"
+        warn(f"{name} is not UTF-8, so it was read as Windows-1252{check}")
     return text.lstrip("\ufeff").rstrip("\0\x1a")
 
 
@@ -89,13 +96,13 @@ def lines(text: str, name: str, line_limit: int, most_lines: int) -> Iterator[tu
     """Each line that is not blank, with its number."""
     for count, (number, line) in enumerate(_lines_with(_CONTENT, text)):
         if len(line) > line_limit and len(line := line.strip()) > line_limit:
-            raise _too_long(name, number, line_limit)
+            raise too_long(name, number, line_limit)
         if count == most_lines:
             raise InputError(f"{name}, line {number}: the limit is {most_lines:,} filled lines")
         yield number, line
 
 
-def _too_long(name: str, number: int, line_limit: int) -> InputError:
+def too_long(name: str, number: int, line_limit: int) -> InputError:
     return InputError(
         f"{name}, line {number}: it is longer than the limit of {line_limit:,} characters"
     )
@@ -117,7 +124,7 @@ def arrivals(stream: io.BufferedIOBase, name: str, line_limit: int) -> Iterator[
         count += len(whole)
         yield whole
         if len(rest) > line_limit:
-            raise _too_long(name, count + 1, line_limit)
+            raise too_long(name, count + 1, line_limit)
         data = stream.read1(65536)
     yield (rest + decoder.decode(b"", final=True)).rstrip("\0\x1a").split("\n")
 
