@@ -11,7 +11,9 @@ from lastclock.sky import almanac
 def verification_words(result: almanac.Verification) -> str:
     lines = [
         f"{'FAILED' if result.failed else 'Passed'}: {result.checked} values checked, "
-        f"{result.failed} beyond 0.15 ms. The largest difference is {result.max_error_ms:.3f} ms."
+        f"{result.failed} beyond 0.15 ms. The largest difference is {result.max_error_ms:.3f} ms.",
+        f"They were computed by {result.computed_by}"
+        + ("; no clock was tested." if result.computed_by == almanac.ThisComputer.name else "."),
     ]
     if result.errata:
         lines.append(
@@ -27,7 +29,11 @@ def verification_words(result: almanac.Verification) -> str:
 
 
 @click.command()
-@click.option("--port", help="Have the clock on this port do the computing.")
+@click.option(
+    "--port",
+    envvar="LASTCLOCK_PORT",
+    help="The clock that computes. By default $LASTCLOCK_PORT; with none, this computer does.",
+)
 @click.option("--table", type=PATH, help="Your own CSV, instead of the 2016 table.")
 @json_option
 def verify(port: str | None, table: Path | None, as_json: bool) -> None:

@@ -20,8 +20,9 @@ from lastclock.sky import almanac
 
 
 class _BoardComputer:
-    def __init__(self, console: Console) -> None:
+    def __init__(self, console: Console, board: str) -> None:
         self._console = console
+        self.name = f"the clock ({board})"
 
     def quantities_ns(self, day: int) -> dict[str, int]:
         reply = self._console.request(f"calc {date_text(day)}T00:00:00")
@@ -129,7 +130,7 @@ class Clock:
         self, table: Path | str | None = None, progress: almanac.Progress | None = None
     ) -> almanac.Verification:
         """The board computes every value. `progress` is given the rows done, and their total."""
-        return almanac.check(table, _BoardComputer(self._console), progress)
+        return almanac.check(table, _BoardComputer(self._console, self.board), progress)
 
     def drift(self) -> drift.Drift:
         return drift.from_reply(self._console.request("drift"), self.settings()["rtc"] == "ds3231m")

@@ -10,15 +10,20 @@ from clockd.astro import sidereal
 from clockd.astro.nutation import eqeq_ns
 from clockd.civil import date_text
 from lastclock import resources
+from lastclock.inputs.textfile import path_of
 from lastclock.sky import almanac_table
 from lastclock.sky.almanac_table import Row
 
 TOLERANCE_NS = 150_000  # 0.00225 arcseconds
 
+_SHIPPED = resources.DATA / "almanac-2016.csv"
+
 Progress = Callable[[int, int], None]
 
 
 class Computer(Protocol):
+    name: str
+
     def quantities_ns(self, day: int) -> dict[str, int]:
         """At 0h UT1."""
 
@@ -26,7 +31,9 @@ class Computer(Protocol):
         """Of the mean equinox: nanoseconds into the UT1 day, and the sidereal date begun."""
 
 
-class _ThisComputer:
+class ThisComputer:
+    name = "this computer"
+
     def quantities_ns(self, day: int) -> dict[str, int]:
         ut1_us = day * sidereal.DAY_US
         return sidereal.quantities_ns(ut1_us, 0, eqeq_ns(ut1_us))
@@ -59,6 +66,7 @@ class Verification:
     failures: list[Cell]
     misreads: list[Cell]
     ignored_columns: list[str]
+    computed_by: str = ThisComputer.name
 
 
 def _errata() -> dict[tuple[str, str, int], str]:
@@ -74,6 +82,8 @@ def _errata() -> dict[tuple[str, str, int], str]:
 
 def _errors_ns(day: int, expected: dict[str, int], computer: Computer) -> dict[str, int]:
     found = computer.quantities_ns(day) if expected.keys() - {"transit", "gsd"} else {}
+    if found:
+        found["last"] = found["gast"]
     errors = {
         name: sidereal.signed_ns(found[name] - expected[name]) for name in expected if name in found
     }
@@ -101,7 +111,9 @@ def _check_row(row: Row, errata: dict[tuple[str, str, int], str], computer: Comp
 
 
 def check(table: Path | str | None, computer: Computer, progress: Progress | None) -> Verification:
-    rows, ignored = almanac_table.load(Path(table or resources.DATA / "almanac-2016.csv"))
+    rows, ignored = almanac_table.load(
+        _SHIPPED if table is None or not str(table) else path_of(table)
+    )
     errata = _errata()
     cells: list[Cell] = []
     for done, row in enumerate(rows, 1):
@@ -112,10 +124,17 @@ def check(table: Path | str | None, computer: Computer, progress: Progress | Non
     misreads = [cell for cell in cells if cell.erfa]
     worst_ms = max(abs(cell.error_ms) for cell in cells)
     return Verification(
-        len(cells), len(failures), len(misreads), worst_ms, failures, misreads, ignored
+        len(cells),
+        len(failures),
+        len(misreads),
+        worst_ms,
+        failures,
+        misreads,
+        ignored,
+        computer.name,
     )
 
 
 def verify(table: Path | str | None = None) -> Verification:
     """Check this computer's copy of the astronomy against the 2016 table, or against a CSV."""
-    return check(table, _ThisComputer(), None)
+    return check(table, ThisComputer(), None)

@@ -35,6 +35,7 @@ def test_a_firmware_with_a_wrong_coefficient_fails(make_rig, rig_cli, tmp_path):
     assert rig_cli(rig, "verify", "--json", status=1).json["failed"] > 100
 
 
+@pytest.mark.filterwarnings("ignore::lastclock.LastclockWarning")
 @pytest.mark.parametrize(
     "data",
     [
