@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from lastclock.device.sync import SyncResult
     from lastclock.iers.earth import TableReport
     from lastclock.sky.almanac import Verification, verify
-    from lastclock.sky.sidereal import SiderealTime, sidereal_time, utc_of_sidereal_time
+    from lastclock.sky.sidereal import SiderealTime, sidereal_time, sidereal_times, utc_of_sidereal_time
 
 __version__ = VERSION
 __all__ = [
@@ -32,6 +32,7 @@ __all__ = [
     "TableReport",
     "Verification",
     "sidereal_time",
+    "sidereal_times",
     "utc_of_sidereal_time",
     "verify",
 ]

@@ -179,6 +179,7 @@ class File:
     def __init__(self, raw: bytes, name: str, fetched_day: int = DAYS) -> None:
         self._raw, self._name = raw, name
         self._fetched_day = fetched_day  # what was not measured by then never will have been
+        self._slice: EarthData | None = None
 
     @cached_property
     def whole(self) -> EarthData:
@@ -194,12 +195,12 @@ class File:
 
     def around(self, day: int) -> EarthData:
         """That day and the next, which is far quicker than all. If it lacks them, all."""
-        if "whole" not in vars(self):
+        if "whole" in vars(self):
+            return self.whole
+        if not self._slice or self._slice.first_day != day:
             with suppress(InputError):
-                data = parse(finals.two_rows(self._raw, day + finals.MJD_2000), self._name)
-                if data.first_day == day:
-                    return data
-        return self.whole
+                self._slice = parse(finals.two_rows(self._raw, day + finals.MJD_2000), self._name)
+        return self._slice if self._slice and self._slice.first_day == day else self.whole
 
 
 @lru_cache(maxsize=4)

@@ -120,9 +120,9 @@ def _csv_reader(header: str) -> _Reader | None:
         if len(cells) == value_at + 1 < len(names) and cells[-1]:
             raise ValueError("the row is cut short")
         cells += [""] * len(names)
-        mjd = re.fullmatch(r"(\d{5})([.,]0*)?", cells[mjd_at], re.ASCII)
+        mjd = re.fullmatch(r"(\d\d)[., ]?(\d{3})([.,]0*)?", cells[mjd_at], re.ASCII)
         measured = bool(marks) and cells[marks[0]].lower() in _MEASURED
-        return (int(mjd[1]), measured, cells[value_at]) if mjd else None
+        return (int(mjd[1] + mjd[2]), measured, cells[value_at]) if mjd else None
 
     return fields
 

@@ -1,16 +1,23 @@
 """Sidereal time on this computer, by the firmware's own arithmetic."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import date, datetime
+from functools import lru_cache
 from pathlib import Path
+from typing import NamedTuple, SupportsFloat
 
 from clockd.astro import sidereal
 from clockd.astro.nutation import eqeq_ns
 from clockd.astro.sidereal import DAY_US
 from clockd.civil import date_text
-from lastclock.errors import InputError
+from lastclock.errors import InputError, warn
 from lastclock.iers import earth as iers
-from lastclock.inputs import angles, durations, instants
+from lastclock.inputs import angles, durations
+from lastclock.inputs.instants import Instant, each, hours_text, iso, parse_day, parse_instant
+
+Amount = str | SupportsFloat
+
+_HOUR_US = 3_600_000_000
 
 
 @dataclass(frozen=True)
@@ -31,51 +38,80 @@ class SiderealTime:
     warning: str | None
 
 
+@lru_cache(maxsize=4096)
+def _anchor_ns(hour: int) -> int:
+    return eqeq_ns(hour * _HOUR_US)
+
+
+def _eqeq_on_line_ns(ut1_us: int) -> int:
+    """As on the board: the series is summed on the hour, and a chord joins those anchors."""
+    hour, us = divmod(ut1_us, _HOUR_US)
+    start_ns = _anchor_ns(hour)
+    return start_ns + (_anchor_ns(hour + 1) - start_ns) * us // _HOUR_US if us else start_ns
+
+
+class _Dut1(NamedTuple):
+    """UT1-UTC through one day."""
+
+    day: int
+    start_s: float
+    s_per_us: float
+    warning: str | None
+
+
 class Site:
     """A longitude, and where UT1-UTC comes from: the value given, or else IERS data."""
 
     def __init__(
-        self, longitude: str | float, dut1: str | float | None, iers_file: Path | str | None
+        self, longitude: Amount, dut1: Amount | None, iers_file: Path | str | None
     ) -> None:
         self.longitude_ndeg = angles.longitude_ndeg(longitude)
         automatic = dut1 is None or str(dut1).lower() == "auto"
-        self._given_s = None if dut1 is None or automatic else float(durations.parse_dut1_s(dut1))
-        self._data = iers.load(iers_file) if iers_file else None
-        self._file_given = self._data is not None
+        self._given_s = None if automatic else float(durations.parse_dut1_s(dut1))
+        self._given_data = (
+            None if iers_file is None or str(iers_file) == "" else iers.load(iers_file)
+        )
+        self._freshest: iers.File | None = None
+        self._dut1: _Dut1 | None = None
+        for warning in self._given_data.warnings if self._given_data else ():
+            warn(warning)
 
     def _earth(self, day: int) -> iers.EarthData:
-        data = self._data
-        # A slice of the data has two rows; more than that is the whole of it.
-        if data is None or (not self._file_given and day != data.first_day == data.last_day - 1):
-            data = self._data = iers.freshest().around(day)
-        return data
+        if self._given_data:
+            return self._given_data
+        self._freshest = self._freshest or iers.freshest()
+        return self._freshest.around(day)
 
     def _day_length_us(self, day: int) -> int:
         return self._earth(day).leaps.day_length_s(day) * 1_000_000
+
+    def _dut1_on(self, day: int) -> _Dut1:
+        data = self._earth(day)
+        if line := data.line(day):
+            return _Dut1(day, *line, None)
+        warning = (
+            f"{date_text(day)} is outside the IERS data ({date_text(data.first_day)} to "
+            f"{date_text(data.last_day)}), so UT1-UTC is taken as 0 and may be 0.9 s wrong"
+        )
+        return _Dut1(day, 0.0, 0.0, warning)
 
     def dut1(self, day: int, us: int) -> tuple[float, str | None]:
         """Seconds, and a warning if that is only a guess."""
         if self._given_s is not None:
             return self._given_s, None
-        data = self._earth(day)
-        if (seconds := data.dut1_s(day, us)) is not None:
-            return seconds, None
-        return 0.0, (
-            f"{date_text(day)} is outside the IERS data ({date_text(data.first_day)} to "
-            f"{date_text(data.last_day)}), so UT1-UTC is taken as 0 and may be 0.9 s wrong"
-        )
+        if self._dut1 is None or self._dut1.day != day:
+            self._dut1 = self._dut1_on(day)
+        return self._dut1.start_s + self._dut1.s_per_us * us, self._dut1.warning
 
     def at(self, day: int, us: int) -> SiderealTime:
         if us >= DAY_US - 1_000_000 and us >= self._day_length_us(day):
-            raise InputError(
-                f"{instants.iso(day, us)} does not exist: that day has no such leap second"
-            )
+            raise InputError(f"{iso(day, us)} does not exist: that day has no such leap second")
         dut1_s, warning = self.dut1(day, us)
         ut1_us = day * DAY_US + us + round(dut1_s * 1e6)
-        ns = sidereal.quantities_ns(ut1_us, self.longitude_ndeg, eqeq_ns(ut1_us))
+        ns = sidereal.quantities_ns(ut1_us, self.longitude_ndeg, _eqeq_on_line_ns(ut1_us))
         return SiderealTime(
-            utc=instants.iso(day, us),
-            last=instants.hours_text(ns["last"]),
+            utc=iso(day, us),
+            last=hours_text(ns["last"]),
             last_s=ns["last"] / 1e9,
             lmst_s=ns["lmst"] / 1e9,
             gast_s=ns["gast"] / 1e9,
@@ -84,7 +120,7 @@ class Site:
             era_deg=ns["era"] / 240e9,
             eo_arcsec=ns["eo"] * 15 / 1e9,
             longitude_deg=self.longitude_ndeg / 1e9,
-            dut1_s=round(dut1_s, 9),
+            dut1_s=round(dut1_s * 1e9) / 1e9,
             warning=warning,
         )
 
@@ -96,30 +132,55 @@ class Site:
             us = ut1_us - day * DAY_US
             us -= round(self.dut1(day, us)[0] * 1e6)
             if 0 <= us < self._day_length_us(day):
-                found.append(instants.iso(day, us))
+                found.append(iso(day, us))
         return found
 
 
 def sidereal_time(
-    instant: str | datetime | None = None,
+    instant: Instant = None,
     *,
-    longitude: str | float,
-    dut1: str | float | None = None,
+    longitude: Amount,
+    dut1: Amount | None = None,
     iers_file: Path | str | None = None,
 ) -> SiderealTime:
     """At an instant, which is UTC unless it has an offset; by default, now."""
-    return Site(longitude, dut1, iers_file).at(*instants.parse_instant(instant))
+    return Site(longitude, dut1, iers_file).at(*parse_instant(instant))
+
+
+def sidereal_times(
+    instants: Iterable[Instant],
+    *,
+    longitude: Amount,
+    dut1: Amount | None = None,
+    iers_file: Path | str | None = None,
+) -> list[SiderealTime]:
+    """At each of many instants, in their order. Those that lie close together cost least."""
+    site = Site(longitude, dut1, iers_file)
+    times = []
+    for index, instant in enumerate(each(instants)):
+        try:
+            if instant is None:
+                raise InputError("it is None")  # a gap in a column, which must not mean now
+            times.append(site.at(*parse_instant(instant)))
+        except InputError as error:
+            raise InputError(f"instants[{index}]: {error}") from None
+    if warning := next((time.warning for time in times if time.warning), None):
+        warn(warning)
+    return times
 
 
 def utc_of_sidereal_time(
-    sidereal: str,
+    sidereal: Amount,
     *,
-    date: str | date,
-    longitude: str | float,
+    date: Instant,
+    longitude: Amount,
     mean: bool = False,
-    dut1: str | float | None = None,
+    dut1: Amount | None = None,
     iers_file: Path | str | None = None,
 ) -> list[str]:
     """The one or two ISO instants on a UTC date at which local sidereal time has this value."""
-    lst_ns = angles.parse_hours_ns(sidereal, "sidereal time")
-    return Site(longitude, dut1, iers_file).crossings(lst_ns, instants.parse_day(date), mean)
+    lst_ns, day = angles.parse_hours_ns(sidereal, "sidereal time"), parse_day(date)
+    site = Site(longitude, dut1, iers_file)
+    if warning := site.dut1(day, 0)[1]:
+        warn(warning)
+    return site.crossings(lst_ns, day, mean)

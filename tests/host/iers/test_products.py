@@ -47,8 +47,9 @@ OLD_C04 = "  EOP (IERS) 14 C04 TIME SERIES\n" + rows(DATED + " 0.1 0.2 {s:.7f} 0
         (SAMPLE.replace("-", "−"), 57770),
         ('"mjd","UT1−UTC (s)"\n' + rows('{mjd},"{s:.6E}"').replace(".", ","), None),
         ("# MJD\tUT1_UTC\n" + rows("{mjd}.0\t{s}"), None),
+        ("MJD;UT1-UTC\n" + rows("{mjd:,};{s}"), None),
     ],
-    ids=["A", "C04", "no title", "minus", "spreadsheet", "commented header"],
+    ids=["A", "C04", "no title", "minus", "spreadsheet", "commented header", "thousands"],
 )
 def test_a_product_is_read(text, marked_mjd):
     data = iers.parse(text, "file")
