@@ -14,10 +14,17 @@ if TYPE_CHECKING:
     from lastclock.device.sync import SyncResult
     from lastclock.iers.earth import TableReport
     from lastclock.sky.almanac import Verification, verify
-    from lastclock.sky.sidereal import SiderealTime, sidereal_time, sidereal_times, utc_of_sidereal_time
+    from lastclock.sky.almanac_year import AlmanacYear, almanac_year
+    from lastclock.sky.sidereal import (
+        SiderealTime,
+        sidereal_time,
+        sidereal_times,
+        utc_of_sidereal_time,
+    )
 
 __version__ = VERSION
 __all__ = [
+    "AlmanacYear",
     "Clock",
     "DeviceError",
     "Drift",
@@ -31,6 +38,7 @@ __all__ = [
     "SyncResult",
     "TableReport",
     "Verification",
+    "almanac_year",
     "sidereal_time",
     "sidereal_times",
     "utc_of_sidereal_time",
@@ -40,6 +48,7 @@ _MODULES = (
     "sky.sidereal",
     "iers.earth",
     "sky.almanac",
+    "sky.almanac_year",
     "device.status",
     "device.sync",
     "device.drift",

@@ -17,6 +17,7 @@ from lastclock.errors import InputError, LastclockError, LastclockWarning
 _MODULES = {
     "install": "setup flash bundle",
     "compute": "lst ut",
+    "table": "table",
     "configure": "set sync trust iers config site-from-gps",
     "check": "status doctor log drift screenshot",
     "verify": "verify",
