@@ -1,6 +1,7 @@
 """Reads a scenario: JSON Lines, a header and then events. It is data; nothing in it is run."""
 
 import json
+import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,13 +11,13 @@ from clockd.astro.sidereal import DAY_US
 from clockd.civil import DAYS
 from clockd.settings.rules import parse
 from lastclock.errors import InputError
-from lastclock.inputs import instants, values
-from lastclock.inputs.textfile import read_text
+from lastclock.inputs import instants, textfile, values
 from lastclock.install import boards
 from lastclock.sim.conditions import PARTS
 
 LIMIT_BYTES = 64_000_000
 LINE_LIMIT = 100_000
+MOST_EVENTS = 1_000_000
 
 
 class _Header(TypedDict, total=False):
@@ -49,7 +50,7 @@ _HINTS = {form: get_type_hints(form, include_extras=True) for form in (*PARTS.va
 _HINTS[_Header] = get_type_hints(_Header)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, slots=True)
 class Event:
     line: int
     at_us: int  # true time
@@ -95,8 +96,6 @@ def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def _object(line: str) -> dict[str, Any]:
-    if len(line) > LINE_LIMIT:
-        raise ValueError(f"it is longer than {LINE_LIMIT:,} characters")
     try:
         found = json.loads(line, object_pairs_hook=_no_repeats, parse_int=_short_int)
     except json.JSONDecodeError as error:
@@ -149,19 +148,20 @@ def _events(number: int, found: dict[str, Any], scenario: Scenario) -> Iterator[
             if max(value, default="") > "\xff":
                 raise ValueError("gps takes Latin-1 characters only")
             value = value.encode("latin-1")
-        yield Event(number, at_us, kind, value)
+        yield Event(number, at_us, sys.intern(kind), value)
 
 
 def load(path: Path) -> Scenario:
     scenario = None
-    for number, line in enumerate(read_text(path, LIMIT_BYTES).split("\n"), 1):
+    text = textfile.read_text(path, LIMIT_BYTES)
+    for number, line in textfile.lines(text, str(path), LINE_LIMIT, MOST_EVENTS):
         try:
-            if not line or line.isspace():
-                continue
             if scenario is None:
                 scenario = _header(_object(line))
             else:
                 scenario.events.extend(_events(number, _object(line), scenario))
+                if len(scenario.events) > MOST_EVENTS:
+                    raise ValueError(f"the limit is {MOST_EVENTS:,} events")
         except ValueError as error:
             raise InputError(f"{path}, line {number}: {error}") from None
     if scenario is None:

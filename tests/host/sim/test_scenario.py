@@ -105,6 +105,7 @@ def test_a_bad_header(cli, tmp_path, text, cause):
     assert cause in play(cli, tmp_path, text, status=2).stderr
 
 
+@pytest.mark.filterwarnings("ignore:.*Windows-1252")
 def test_a_damaged_scenario_is_read_or_refused(tmp_path):
     chance, good, refused = random.Random(1), FIRST_LIGHT.read_bytes(), 0
     pieces = [b"null", b"[]", b"{}", b"1e999", b"-", b'"', b"\xff", b"\\ud800", b"true", b"9" * 40]
