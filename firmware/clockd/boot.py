@@ -9,7 +9,7 @@ import micropython
 
 from clockd import events
 from clockd.drivers import restarts
-from clockd.drivers.board import SPEC
+from clockd.drivers.board import PINS, SPEC
 from clockd.drivers.bus import Bus
 from clockd.overlay import borrow, drop
 from clockd.settings.current import Settings
@@ -22,6 +22,11 @@ _leases: list[machine.Timer] = []  # a timer that nothing refers to would be col
 def _darken(bus: Bus) -> None:
     for address in (0x3C, 0x3D):
         bus.answers(address, b"\x00\xae")
+    try:
+        if "led_cs" in PINS:  # whatever the settings, which may be lost while the LEDs are lit
+            borrow("clockd.drivers.max7219").Chain()
+    except Exception:
+        pass  # out of memory after a crash; the restart comes here again
 
 
 def _start_radio(settings: Settings) -> None:
@@ -91,6 +96,7 @@ def run() -> None:
         events.add("start: " + cause)
         leave_s = _serve(bus, crashes)
         restarts.note(restarts.ASKED, 0)
+        _darken(bus)
         events.save()
     except Exception as error:
         micropython.kbd_intr(3)

@@ -55,6 +55,7 @@ class Daemon:
         self.face = Face(bus, self.view, self._about)
         self._parts = Parts(self.view, self._clerk.offer, self.face.blank)
         self._feed: Any = None
+        self._leds: Any = None
         self._port = ConsolePort()
         self.access = Access(
             self._clerk, self._rtc, settings, self.face, self._parts, self._configure
@@ -103,6 +104,9 @@ class Daemon:
         parts.changed = False
         self._tasks = self._own_tasks[:1] + list(parts.tasks.values()) + self._own_tasks[1:]
         self._feed = parts.running.get("feed")
+        self._leds = parts.running.get("leds")
+        if self._leds:
+            self._leds.face = self.face
         self._poller = select.poll()
         self._poller.register(sys.stdin, select.POLLIN)
         if self._feed and self._feed.uart:
@@ -119,6 +123,17 @@ class Daemon:
                 feed.sidereal_second(second)
         except Exception as error:
             self._parts.fail("feed", error)
+            self._rewire()
+        return False
+
+    def _tell_leds(self, second: int = -1) -> bool:
+        """Of a new second; or with none, to send a little more. True if they did."""
+        try:
+            if second < 0:
+                return bool(self._leds.chain.flush())
+            self._leds.tick(second)
+        except Exception as error:
+            self._parts.fail("leds", error)
             self._rewire()
         return False
 
@@ -175,6 +190,8 @@ class Daemon:
             begins = second == (self._last_s + 1) % 86400 and us < 100_000
             if begins and self._feed and time.problem is None:
                 self._tell_feed("sidereal", second)
+            if self._leds:
+                self._tell_leds(second)
             self._last_s = second
         if face.mean:
             second = sky.mean.read(tai_us)
@@ -239,7 +256,9 @@ class Daemon:
                 continue
             edge_us = edge.poll(now_ticks)
             if ticks_diff(due_ticks, ticks_us()) > _TRANSFER_US and (
-                (self._feed and self._tell_feed("serve")) or face.flush()
+                (self._feed and self._tell_feed("serve"))
+                or (self._leds and self._tell_leds())
+                or face.flush()
             ):
                 woken = False
                 continue

@@ -28,6 +28,7 @@ _PARTS = (
     ("ntp", "clockd.sources.ntp", "ntp wifi_ssid wifi_password"),
     ("gps", "clockd.sources.gps", "gps gps_baud gps_edge"),
     ("feed", "clockd.feed.port", "feed pulse feed_baud mount"),
+    ("leds", "clockd.face.leds", "leds led_turn led_mirror led_input"),
 )
 _FIRST_RETRY_S = const(60)
 _LAST_RETRY_S = const(3600)

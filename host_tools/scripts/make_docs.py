@@ -14,14 +14,14 @@ INTRO = """# Wiring
 <!-- Written by host_tools/scripts/make_docs.py from boards/; run `make generated`. -->
 
 Numbers are GPIO numbers, as printed on the board or its pinout card, not positions on the header.
-A dotted wire is optional. Everything runs at 3.3 V. Read the
-[build guide](build.md#parts) first: it has a warning about the coin cell.
+A dotted wire is optional. Everything runs at 3.3 V but [the LEDs](leds.md#building), which need
+5 V. Read the [build guide](build.md#parts) first: it has a warning about the coin cell.
 """
 
 # The board's pin, whether the clock needs it, and where it goes.
 WIRES = (
     ("3V3", True, "DS3231 VCC, OLED VCC, GPS VCC"),
-    ("GND", True, "DS3231 GND, OLED GND, GPS GND, the feed's ground"),
+    ("GND", True, "DS3231 GND, OLED GND, GPS GND, LED GND, the feed's ground"),
     ("sda", True, "DS3231 SDA, OLED SDA"),
     ("scl", True, "DS3231 SCL, OLED SCL"),
     ("sqw", False, "DS3231 SQW"),
@@ -33,6 +33,9 @@ WIRES = (
     ("gps_tx", False, "GPS RX"),
     ("gps_rx", False, "GPS TX"),
     ("pps", False, "GPS PPS"),
+    ("led_din", False, "LED DIN (through a buffer, to 5 V)"),
+    ("led_clk", False, "LED CLK (likewise)"),
+    ("led_cs", False, "LED CS or LOAD (likewise)"),
 )
 
 

@@ -1,4 +1,4 @@
-"""Draws docs/pages.png, and the same pages as they look from three metres.
+"""Draws docs/pages.png, the same pages as they look from three metres, and docs/leds.png.
 
 Usage: PYTHONPATH=tests python -m bench.pictures docs
 """
@@ -9,6 +9,7 @@ from pathlib import Path
 
 from PIL import Image, ImageFilter
 
+from lastclock.device.screen import Screen
 from support.rig import Rig
 
 _SCALE = 3
@@ -42,12 +43,26 @@ def _pages(scratch: Path, panel: str) -> list[Image.Image]:
         return pictures
 
 
-def sheet(panels: list[str]) -> Image.Image:
+def _leds(scratch: Path, kind: str) -> list[Image.Image]:
+    with Rig(scratch / kind, "2027-01-10T04:51:40") as rig:
+        rig.set_leds(kind=kind)
+        rig.ready(leds=kind)
+        pictures = []
+        for settings in ({"error_limit": 5}, {"error_limit": "1ms"}, {"past_limit": "dashes"}):
+            rig.clock.set(**settings)
+            rig.run(12.5 - float(rig.true_last_s(rig.now_us)) % 1)
+            Screen(b"", 1, leds=rig.screen().leds).save_png(scratch / "one.png", _SCALE)
+            pictures.append(Image.open(scratch / "one.png").copy())
+        return pictures
+
+
+def sheet(draw, variants: list[str], across: int) -> Image.Image:
     with tempfile.TemporaryDirectory() as scratch:
-        pictures = [picture for panel in panels for picture in _pages(Path(scratch), panel)]
-    rows = [pictures[at : at + 4] for at in range(0, len(pictures), 4)]
+        pictures = [picture for variant in variants for picture in draw(Path(scratch), variant)]
+    rows = [pictures[at : at + across] for at in range(0, len(pictures), across)]
     width = pictures[0].width + 8
-    image = Image.new("RGB", (4 * width - 8, sum(row[0].height + 8 for row in rows) - 8), "gray")
+    height = sum(row[0].height + 8 for row in rows)
+    image = Image.new("RGB", (across * width - 8, height - 8), "gray")
     top = 0
     for row in rows:
         for index, picture in enumerate(row):
@@ -57,7 +72,9 @@ def sheet(panels: list[str]) -> Image.Image:
 
 
 if __name__ == "__main__":
-    near = sheet(["ssd1306", "ssd1306-32"])
+    leds = sheet(_leds, ["matrix8", "matrix4", "segments"], 3)
+    leds.quantize(4).save(Path(sys.argv[1], "leds.png"), optimize=True)
+    near = sheet(_pages, ["ssd1306", "ssd1306-32"], 4)
     near.quantize(4).save(Path(sys.argv[1], "pages.png"), optimize=True)
     light = near.point(lambda value: 255 * (value / 255) ** 2.2)  # it is light that blurs
     far = light.filter(ImageFilter.GaussianBlur(_BLUR_PIXELS * _SCALE)).reduce(_SCALE)

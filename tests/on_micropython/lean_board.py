@@ -54,7 +54,7 @@ class Anything:
 
 
 class Modules:
-    Pin = I2C = UART = WDT = WLAN = poll = Anything
+    Pin = I2C = SoftSPI = UART = WDT = WLAN = poll = Anything
     POLLIN, POLLOUT, STA_IF = select.POLLIN, select.POLLOUT, 0
     sleep_us = sleep_ms = spend
 

@@ -2,7 +2,7 @@
 
 from collections import OrderedDict
 
-from clockd.drivers.board import SPEC
+from clockd.drivers.board import PINS, SPEC
 from clockd.settings.rules import RULES, parse
 from clockd.tasks import LOAD_US
 
@@ -28,6 +28,8 @@ def do_set(access: "Access", changes: dict[str, str]) -> "Steps[None]":
         raise ValueError("set needs KEY=VALUE")
     if changes.get("ntp") and not SPEC["wifi"]:
         raise ValueError("this board has no Wi-Fi")
+    if changes.get("leds", "off") != "off" and "led_cs" not in PINS:
+        raise ValueError("this board's file has no LED pins: add them and flash again")
     today = access.view.day if access.view.running else None
     yield from access.settings.change(changes, today, parse)
     yield LOAD_US

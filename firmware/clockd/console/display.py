@@ -23,8 +23,17 @@ def do_screen(access: "Access", _: object) -> "Steps[Any]":
     while access.face.oled and access.face.outdated():  # a page may be waiting to be loaded
         yield IDLE
     yield None
-    oled = access.face.oled
-    if oled is None:
+    oled, leds = access.face.oled, access.parts.running.get("leds")
+    if not (oled or leds):
         raise OSError("no display answers")
-    pixels = b2a_base64(bytes(oled.shown)[1:]).decode().strip()
-    return {"level": oled.level, "pixels": pixels}
+    reply = {
+        "level": oled.level if oled else access.face.level,
+        "pixels": _base64(bytes(oled.shown)[1:] if oled else b""),
+    }
+    if leds:
+        reply["leds"], reply["cells"] = leds.kind, _base64(leds.picture())
+    return reply
+
+
+def _base64(data: bytes) -> str:
+    return b2a_base64(data).decode().strip()

@@ -42,4 +42,8 @@ SETTINGS = (
         __debug__ and "The OLED. Its address, 0x3C or 0x3D, is found by itself",
     ),
     Choice("flip", "off on", __debug__ and "Turns the picture upside down"),
+    Choice("leds", "off matrix8 matrix4 segments", __debug__ and "[Large LED digits](leds.md)"),
+    Choice("led_turn", "0 90 180 270", __debug__ and "Turns each matrix's picture clockwise"),
+    Choice("led_mirror", "off on", __debug__ and "Then mirrors it"),
+    Choice("led_input", "right left", __debug__ and "The end of the LEDs at which DIN enters"),
 )

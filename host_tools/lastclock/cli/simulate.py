@@ -66,6 +66,11 @@ def _play(path: Path) -> None:
     type=click.Choice(cast(Choice, RULES["panel"]).words),
     help="The display that is fitted.",
 )
+@click.option(
+    "--leds",
+    type=click.Choice(cast(Choice, RULES["leds"]).words[1:]),
+    help="Fit these LED digits too.",
+)
 def sim(
     directory: Path | None,
     headless: bool,
@@ -75,14 +80,15 @@ def sim(
     iers: bool,
     board: str,
     panel: str | None,
+    leds: str | None,
 ) -> None:
     """Run the firmware on a simulated board."""
     if scenario:
-        if directory or longitude or latitude or iers or panel or board != "pico-w":
+        if directory or longitude or latitude or iers or panel or leds or board != "pico-w":
             raise InputError("--scenario takes no other option; its file describes the world")
         _play(scenario)
         return
-    given = {"longitude": longitude, "latitude": latitude, "panel": panel}
+    given = {"longitude": longitude, "latitude": latitude, "panel": panel, "leds": leds}
     changes = values.normalise({name: text for name, text in given.items() if text is not None})
     for stop in ("SIGTERM", "SIGHUP"):
         if hasattr(signal, stop):
@@ -94,6 +100,8 @@ def sim(
         simulator = stack.enter_context(
             Simulator(directory, boards.load(board), panel or "ssd1306")
         )
+        if leds:
+            simulator.attach_leds(leds)
         if not headless:
             click.echo("Starting the firmware and setting its time...", err=True)
         site = _prepare(simulator, changes, iers, headless)

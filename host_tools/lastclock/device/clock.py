@@ -1,6 +1,5 @@
 """A clock on a serial port."""
 
-import base64
 import json
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -165,4 +164,4 @@ class Clock:
         self.status()
         transport.read(0.3)  # a redraw may be waiting for its turn
         reply = self._console.request("screen")
-        Screen(base64.b64decode(reply["pixels"]), reply["level"]).save_png(path)
+        Screen.from_reply(reply).save_png(path)

@@ -138,7 +138,8 @@ def examine(status: Status, settings: Mapping[str, str], events: list[str]) -> l
     if status.longitude_deg is None and status.state != "no_longitude":
         found.append(Finding(True, *STATES["no_longitude"]))
     if not status.display:
-        found.append(Finding(True, "the display does not answer", _WIRING))
+        alone = settings.get("leds", "off") == "off"  # the LEDs may be all that is fitted
+        found.append(Finding(alone, "the display does not answer", _WIRING))
     elif "0" in (settings["brightness"], settings["night_brightness"]):
         remedy = "press the button, or run `lastclock set brightness=auto night_brightness=1`"
         found.append(Finding(False, "the face is set to be dark", remedy))

@@ -44,7 +44,7 @@ def _thousandths(value: int | None) -> float | None:
     return None if value is None else round(value / 1000, 2)
 
 
-def _board(found: Mapping[str, Any], status: Status) -> Iterator[Check]:
+def _board(found: Mapping[str, Any], status: Status, leds: bool) -> Iterator[Check]:
     if found["digit_us"] is None:
         remedy = "no digits turn until the time and the longitude are set"
         yield Check("digit_lateness", True, None, "ms", "at most 2", remedy)
@@ -57,7 +57,8 @@ def _board(found: Mapping[str, Any], status: Status) -> Iterator[Check]:
     yield _at_most("i2c_errors", found["i2c_errors"], 0, "in 200 reads", _BUS)
     yield _at_most("i2c_read", _thousandths(found["i2c_us"]), 1.5, "ms", _BUS)
     answers = "answers" if status.display else "silent"
-    yield Check("display", status.display, answers, "", "answers", "check its power, SDA and SCL")
+    seen = status.display or leds  # the LEDs may be all that is fitted, and they cannot answer
+    yield Check("display", seen, answers, "", "answers", "check its power, SDA and SCL")
 
 
 def _rtc(found: Mapping[str, Any], setting: str) -> Iterator[Check]:
@@ -89,4 +90,5 @@ def _gps(status: Status) -> Iterator[Check]:
 
 
 def judge(found: Mapping[str, Any], status: Status, settings: Mapping[str, str]) -> list[Check]:
-    return [*_board(found, status), *_rtc(found, settings["rtc"]), *_gps(status)]
+    leds = settings.get("leds", "off") != "off"
+    return [*_board(found, status, leds), *_rtc(found, settings["rtc"]), *_gps(status)]

@@ -13,6 +13,7 @@ PIN_NAMES = (
     "sda", "scl", "sqw", "oled_reset", "button", "pulse",
     "feed_tx", "feed_rx", "gps_tx", "gps_rx", "pps",
 )  # fmt: skip
+_LED_PINS = ("led_din", "led_clk", "led_cs")  # all or none
 _FIRMWARE_KEYS = ("i2c", "feed_uart", "gps_uart", "timer", "hard_irq", "precise_wait", "wifi")
 # The watchdog's first scratch register, from the Pico SDK. An ESP32 has RTC memory instead.
 _SCRATCH = {"rp2040": 0x4005800C, "rp2350": 0x400D800C}
@@ -59,7 +60,8 @@ def load(name: str) -> Board:
         raise InputError(f"no board is called {name!r}; choose from {', '.join(names())}")
     try:
         board = Board(name=path.stem, **tomllib.loads(read_text(path, 64_000)))
-        missing = [key for key in PIN_NAMES if not isinstance(board.pins.get(key), int)]
+        wanted = PIN_NAMES + (_LED_PINS if board.pins.keys() & set(_LED_PINS) else ())
+        missing = [key for key in wanted if not isinstance(board.pins.get(key), int)]
         missing += [key for key in _FIRMWARE_KEYS if key not in board.firmware]
     except (TypeError, AttributeError, tomllib.TOMLDecodeError) as error:
         raise InputError(f"{path} is not a board file: {error}") from error

@@ -28,6 +28,16 @@ class Display(TypedDict, total=False):
     address: Literal[0x3C, 0x3D]
 
 
+class Leds(TypedDict, total=False):
+    kind: Literal["matrix8", "matrix4", "segments"]
+    digits_are_columns: bool
+    digits_reversed: bool
+    bits_reversed: bool
+    input_left: bool
+    wakes_in_test: bool
+    crash: Failure
+
+
 class Wires(TypedDict, total=False):
     sqw: Literal["wired", "absent", "inverted", "doubled"]
     lose_edges: _Count
@@ -92,6 +102,7 @@ class Network(TypedDict, total=False):
 PARTS: dict[str, type] = {
     "rtc": Rtc,
     "display": Display,
+    "leds": Leds,
     "wires": Wires,
     "cpu": Cpu,
     "flash": Flash,

@@ -23,6 +23,14 @@ class RtcFacts:
 
 
 @dataclass(frozen=True)
+class LedFacts:
+    symbols: list[str]  # from the left, as "7", "7~" if doubtful, or "?"; none while dark
+    intensities: list[int]  # of each chip: 0 to 15, or -1 if it is dark
+    brightest: int
+    ever_showed_noise: bool
+
+
+@dataclass(frozen=True)
 class PanelFacts:
     level: int
     brightest: int

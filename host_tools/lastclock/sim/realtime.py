@@ -85,8 +85,14 @@ class Simulator:
         return self._process.poll() is None
 
     def press(self, duration_s: float) -> None:
+        self._tell("press", int(duration_s * 1e6))
+
+    def attach_leds(self, kind: str) -> None:
+        self._tell("adjust", "leds", {"kind": kind})
+
+    def _tell(self, *request: object) -> None:
         assert self._process.stdin
-        self._process.stdin.write(b'["press", %d]\n' % (duration_s * 1e6))
+        self._process.stdin.write(json.dumps(request).encode() + b"\n")
         self._process.stdin.flush()
 
     def __enter__(self) -> Self:

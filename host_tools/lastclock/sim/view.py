@@ -14,15 +14,14 @@ from rich.live import Live
 from rich.panel import Panel
 from rich.text import Text
 
-from lastclock.device.screen import Screen
 from lastclock.sim.realtime import Simulator
 
 _BRAILLE_BITS = ((1, 8), (2, 16), (4, 32), (64, 128))
 
 
-def pixels_as_text(screen: Screen, roomy: bool) -> str:
+def pixels_as_text(rows: list[list[bool]], roomy: bool) -> str:
     """Half blocks where 128 columns fit, and otherwise Braille, which needs 64."""
-    rows = screen.rows()
+    rows = rows + [[False] * len(rows[0])] * (len(rows) % 2)
     if roomy:
         return "\n".join(
             "".join(" ▀▄█"[top + 2 * bottom] for top, bottom in zip(*rows[y : y + 2], strict=True))
@@ -53,23 +52,26 @@ def _picture(simulator: Simulator, site: str, console: Console) -> Group:
     screen = simulator.screen
     red = 170 + screen.level // 3
     glass = Text(
-        pixels_as_text(screen, console.width >= 130 and console.height >= 42), no_wrap=True
+        pixels_as_text(screen.rows(), console.width >= 130 and console.height >= 42), no_wrap=True
     )
-    feed = list(simulator.feed_lines)[-max(1, console.height - 22) :]
+    feed = list(simulator.feed_lines)[-max(1, console.height - 22 - 7 * bool(screen.leds)) :]
     lines = [
         site,
         "Keys: space presses the button, L holds it, Q quits",
         f"Ports: {simulator.console} and .../feed",
         *(feed or ["The feed is quiet. Try: lastclock set feed=nmea --port <console>"]),
     ]
+    style = f"rgb({red},40,30) on black"
+    leds = [Text(pixels_as_text(screen.leds.rows(), True), no_wrap=True)] if screen.leds else []
     return Group(
         Panel(
             glass,
-            style=f"rgb({red},40,30) on black",
+            style=style,
             expand=False,
             padding=0,
             title=f"brightness {screen.level}",
         ),
+        *(Panel(dots, style=style, expand=False, padding=0, title="LEDs") for dots in leds),
         Text("\n".join(lines), no_wrap=True),
     )
 

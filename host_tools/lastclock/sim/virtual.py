@@ -11,7 +11,7 @@ from lastclock.errors import LastclockError
 from lastclock.install.boards import Board
 from lastclock.sim import conditions
 from lastclock.sim.agenda import Agenda
-from lastclock.sim.facts import Facts, PanelFacts, RtcFacts
+from lastclock.sim.facts import Facts, LedFacts, PanelFacts, RtcFacts
 from lastclock.sim.process import start_world, stop_world
 
 
@@ -67,6 +67,9 @@ class VirtualSimulator:
     def set_display(self, **changes: Unpack[conditions.Display]) -> None:
         self.adjust("display", changes)
 
+    def set_leds(self, **changes: Unpack[conditions.Leds]) -> None:
+        self.adjust("leds", changes)
+
     def set_wires(self, **changes: Unpack[conditions.Wires]) -> None:
         self.adjust("wires", changes)
 
@@ -108,6 +111,9 @@ class VirtualSimulator:
     def poke_rtc(self, register: int, *values: int) -> None:
         self._ask("poke_rtc", register, values)
 
+    def poke_leds(self, chip: int, register: int, value: int) -> None:
+        self._ask("poke_leds", chip, register, value)
+
     def reset_panel(self) -> None:
         self._ask("reset_panel")
 
@@ -126,10 +132,10 @@ class VirtualSimulator:
         """Whether `changes` are recorded, which takes time."""
         self._ask("watch", on)
 
-    def changes(self) -> list[tuple[int, int | None]]:
+    def changes(self, of_leds: bool = False) -> list[tuple[int, int | None]]:
         """Since the last call: when each change of the large digits began, and what they showed."""
         found: list[tuple[int, int | None]] = []
-        while taken := self._ask("changes"):
+        while taken := self._ask("changes", of_leds):
             pairs = zip(taken[::2], taken[1::2], strict=True)
             found += [(at_us, None if second < 0 else second) for at_us, second in pairs]
         return found
@@ -166,6 +172,9 @@ class VirtualSimulator:
 
     def panel(self) -> PanelFacts:
         return PanelFacts(**self._ask("panel_facts"))
+
+    def leds(self) -> LedFacts:
+        return LedFacts(**self._ask("led_facts"))
 
     def free_bytes(self) -> int:
         return int(self._ask("free_bytes"))

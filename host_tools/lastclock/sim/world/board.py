@@ -4,6 +4,7 @@ import select
 
 from cpu import Cpu
 from flash import Flash
+from max7219 import Max7219s
 from ports import UsbConsole
 from timeline import NEVER_US, Alarm, Restart, Timeline
 from uart import Uart
@@ -22,6 +23,7 @@ class Board:
         self.console = UsbConsole(timeline, wires.esp32)
         self.feed, self.gps = Uart(timeline, wires.esp32), Uart(timeline, wires.esp32)
         self.flash = Flash(wires, (self.feed, self.gps))
+        self.leds = Max7219s()
         self.watchdog = Alarm(timeline, self._bite)
         self.watchdog_us = 0
         self.timer = Alarm(timeline, self._bite)

@@ -4,6 +4,7 @@ import gc
 import sys
 from binascii import hexlify, unhexlify
 
+from led_watcher import LedWatcher
 from timeline import Alarm, Restart
 from watcher import Watcher
 
@@ -20,6 +21,7 @@ class Calls:
         self._release = Alarm(world.timeline, lambda: world.wires.drive("button", 1))
         self._edges: list[tuple[str, int, int]] = []
         self.keeps_feed = True
+        self._led_watcher: LedWatcher | None = None
         self.restart: Restart | None = None  # raised once the host's calls are over
         if not world.timeline.real:
             self._watcher = Watcher(world.timeline, world.panel, world.wires)
@@ -28,6 +30,9 @@ class Calls:
         world = self._world
         if part == "display":
             world.wires.plug(world.panel, changes.get("address"), changes.get("attached", True))
+            return
+        if part == "leds":
+            self._adjust_leds(changes)
             return
         if part == "rtc":
             if "attached" in changes:
@@ -38,6 +43,19 @@ class Calls:
         for name, value in changes.items():
             getattr(target, name)
             setattr(target, name, value)
+
+    def _adjust_leds(self, changes: "dict[str, Any]") -> None:
+        world = self._world
+        for name, value in changes.items():
+            getattr(world.leds, name)
+            setattr(world.leds, name, value)
+        if "kind" in changes:
+            world.leds.power_up()
+            if not world.timeline.real:
+                self._led_watcher = LedWatcher(world.timeline, world.leds)
+
+    def poke_leds(self, chip: int, register: int, value: int) -> None:
+        self._world.leds.latch(chip, register, value)
 
     def send(self, port: str, data: str) -> None:
         getattr(self._world, port).arrive(unhexlify(data))
@@ -97,6 +115,8 @@ class Calls:
         return edges
 
     def digits(self) -> int | None:
+        if self._led_watcher and self._world.panel not in self._world.wires.chips.values():
+            return self._led_watcher.read()
         return self._watcher.read()
 
     def figures(self) -> list[str]:
@@ -105,8 +125,9 @@ class Calls:
     def text(self) -> list[str]:
         return self._watcher.text()
 
-    def changes(self) -> list[int]:
-        return self._watcher.take()
+    def changes(self, of_leds: bool = False) -> list[int]:
+        watcher = self._led_watcher if of_leds else self._watcher
+        return watcher.take() if watcher else []
 
     def watch(self, on: bool) -> None:
         self._watcher.follow(on)
@@ -117,6 +138,8 @@ class Calls:
             "pixels": hexlify(panel.visible()).decode(),
             "level": panel.level(),
             "upside_down": panel.mirrored and panel.upended,
+            "leds": self._world.leds.kind,
+            "cells": hexlify(b"".join(self._world.leds.cells())).decode(),
         }
 
     def modules(self) -> list[str]:
@@ -142,6 +165,15 @@ class Calls:
             "registers": list(rtc.registers),
             "phase_ns": rtc.phase_ns,
             "rate_ppb": rtc.rate_ppb(),
+        }
+
+    def led_facts(self) -> "dict[str, Any]":
+        leds = self._world.leds
+        return {
+            "symbols": self._led_watcher.symbols() if self._led_watcher else [],
+            "intensities": leds.intensities(),
+            "brightest": leds.brightest,
+            "ever_showed_noise": leds.ever_showed_noise,
         }
 
     def panel_facts(self) -> "dict[str, Any]":

@@ -1,5 +1,6 @@
 """The board's `machine` module, and the parts of other modules that involve time or the console."""
 
+import builtins
 import gc
 import os
 import select
@@ -45,6 +46,8 @@ def _machine(board: "Board") -> Module:
         def value(self, level: int | None = None) -> int:
             if level is not None:
                 wires.output(self.name, level)
+                if self.name == "led_cs":
+                    board.leds.load(level)
             return wires.sense(self.name)
 
         def irq(
@@ -73,6 +76,21 @@ def _machine(board: "Board") -> Module:
 
         def readfrom_into(self, address: int, data: bytearray) -> None:
             wires.transfer(address, data, True, self._hertz, self._timeout_us)
+
+    class SoftSPI:
+        def __init__(self, baudrate: int, sck: Pin, mosi: Pin, miso: Pin) -> None:
+            """As drivers/bus/softspi.c, which makes `miso` an input last of all."""
+            wires.levels[mosi.name] = wires.levels[sck.name] = 0
+            del wires.levels[miso.name]
+            self._bit_us = 1 + 2 * -(-500_000 // baudrate)
+
+        def write(self, data: bytes) -> None:
+            if board.leds.crash:
+                name, board.leds.crash = board.leds.crash, ""
+                raise getattr(builtins, name)("injected")
+            driven = "led_din" in wires.levels
+            board.leds.shift(int.from_bytes(data, "big") * driven, 8 * len(data))
+            (wires.spend_masked if wires.esp32 else timeline.spend)(8 * len(data) * self._bit_us)
 
     class WDT:
         def __init__(self, timeout: int) -> None:
@@ -130,6 +148,7 @@ def _machine(board: "Board") -> Module:
         None,
         Pin=Pin,
         I2C=I2C,
+        SoftSPI=SoftSPI,
         UART=uart,
         WDT=WDT,
         Timer=Timer,

@@ -9,6 +9,8 @@ from timeline import Alarm
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from typing import Any
+
     from panel import Panel
     from timeline import Timeline
     from wires import Wires
@@ -24,14 +26,28 @@ def _font() -> dict[bytes, str]:
     return letters
 
 
+def face_module(name: str) -> "Any":
+    """One of the firmware's, imported so that the firmware cannot tell."""
+    path, modules = sys.path[:], dict(sys.modules)
+    sys.path[:] = [folder for folder in os.listdir() if folder.startswith("lastclock_")]
+    for loaded in modules:
+        if loaded.startswith("clockd"):
+            del sys.modules[loaded]
+    try:
+        __import__("clockd.face." + name)
+        return sys.modules["clockd.face." + name]
+    finally:
+        sys.path[:] = path
+        sys.modules.clear()
+        sys.modules.update(modules)
+
+
 def _digit_shapes(height: int, pages: int) -> list[dict[bytes, str]]:
     """For each vertical shift, the bytes that a figure leaves in its 16 columns -> what it is.
 
     That is its digit, after its sign if it has one, and then "~" if it is hollow.
     """
-    sys.path[:] = [name for name in os.listdir() if name.startswith("lastclock_")]
-    from clockd.face import digits
-
+    digits = face_module("digits")
     names = ["0", "1", "2", "3", "4", "5", "6", "7", "8", "9", "+0", "+1", "-0", "-1"]
     shapes: list[dict[bytes, str]] = [{}, {}, {}]
     for index, path in enumerate(digits.DIGITS + digits.SIGNED_TENS):
@@ -41,8 +57,6 @@ def _digit_shapes(height: int, pages: int) -> list[dict[bytes, str]]:
                 cell, y = bytearray(16 * pages), (pages == 5) + 2 * dy
                 framebuf.FrameBuffer(cell, 16, 8 * pages, framebuf.MONO_VLSB).blit(glyph, 0, y)
                 shapes[dy][bytes(cell)] = names[index] + mark
-    for name in [name for name in sys.modules if name.startswith("clockd")]:
-        del sys.modules[name]
     return shapes
 
 
@@ -54,35 +68,17 @@ def second_of(figures: list[str]) -> int | None:
     return int(text[:2]) * 3600 + int(text[2:4]) * 60 + int(text[4:6])
 
 
-class Watcher:
-    def __init__(self, timeline: "Timeline", panel: "Panel", wires: "Wires") -> None:
-        self._timeline, self.panel, self._wires = timeline, panel, wires
-        self.pages = 5 if self.panel.rows == 64 else 3
-        small = _digit_shapes(20, 3)
-        # Where digits may stand: their first page, how many pages, and their shapes.
-        layouts = [(1, 5, _digit_shapes(34, 5)), (3, 3, small)]
-        self.places = [
-            (first, pages, dx, shapes[dy])
-            for first, pages, shapes in (layouts if self.pages == 5 else [(1, 3, small)])
-            for dy in range(3)
-            for dx in range(6)
-        ]
-        self.font = _font()
+class Recorder:
+    """Notes when each change of the digits began, and what they showed once it was over."""
+
+    def __init__(self, timeline: "Timeline") -> None:
+        self._timeline = timeline
         # Made once, or the watcher would fragment the heap that it shares with the firmware.
         self.changes = array("q", range(2 * 2000))
         self.written = self.taken = 0
         self.last: int | None = None
         self.began_us = 0
         self.settle = Alarm(timeline, self.look)
-        self.follow(True)
-        self.panel.on_command = self.touch
-
-    def follow(self, on: bool) -> None:
-        self.panel.on_data = self.on_data if on else lambda page: None
-
-    def on_data(self, page: int) -> None:
-        if 1 <= page <= self.pages:
-            self.touch()
 
     def touch(self) -> None:
         now_us = self._timeline.now_us
@@ -107,6 +103,35 @@ class Watcher:
     def read(self) -> int | None:
         """The second of the day that the large digits show, or None."""
         return second_of(self.figures())
+
+    def figures(self) -> list[str]:
+        raise NotImplementedError
+
+
+class Watcher(Recorder):
+    def __init__(self, timeline: "Timeline", panel: "Panel", wires: "Wires") -> None:
+        super().__init__(timeline)
+        self.panel, self._wires = panel, wires
+        self.pages = 5 if self.panel.rows == 64 else 3
+        small = _digit_shapes(20, 3)
+        # Where digits may stand: their first page, how many pages, and their shapes.
+        layouts = [(1, 5, _digit_shapes(34, 5)), (3, 3, small)]
+        self.places = [
+            (first, pages, dx, shapes[dy])
+            for first, pages, shapes in (layouts if self.pages == 5 else [(1, 3, small)])
+            for dy in range(3)
+            for dx in range(6)
+        ]
+        self.font = _font()
+        self.follow(True)
+        self.panel.on_command = self.touch
+
+    def follow(self, on: bool) -> None:
+        self.panel.on_data = self.on_data if on else lambda page: None
+
+    def on_data(self, page: int) -> None:
+        if 1 <= page <= self.pages:
+            self.touch()
 
     def figures(self) -> list[str]:
         """The six large figures, if they are there."""

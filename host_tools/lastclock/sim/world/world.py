@@ -108,5 +108,6 @@ class World(Board):
         if cause == "power":
             self.panel.reset()
             self.panel.on_command()
+            self.leds.power_up()
             if self.rtc.registers[0x0E] & 0x80:  # EOSC stops it on the battery
                 self.rtc.registers[0x0F] |= 0x80
