@@ -13,7 +13,7 @@ import click
 from lastclock.cli.common import PATH, aligned, json_option, report
 from lastclock.errors import InputError, warn
 from lastclock.inputs import instants, textfile
-from lastclock.inputs.angles import longitude_words, parse_hours_ns
+from lastclock.inputs.angles import longitude_words, parse_sidereal_ns
 from lastclock.inputs.instants import hours_text
 from lastclock.inputs.spelling import plain
 from lastclock.sky.sidereal import SiderealTime, Site
@@ -115,7 +115,7 @@ def ut(
     as_json: bool,
 ) -> None:
     """When a local sidereal time (HH:MM:SS.ssss) occurs on a UTC date, which may be twice."""
-    lst_ns, day = parse_hours_ns(sidereal_time, "sidereal time"), instants.parse_day(date)
+    lst_ns, day = parse_sidereal_ns(sidereal_time), instants.parse_day(date)
     site = Site(longitude, dut1, iers_file)
     found = site.crossings(lst_ns, day, mean)
     dut1_s, warning = site.dut1(day, 0)

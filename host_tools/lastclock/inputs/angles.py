@@ -117,19 +117,26 @@ def _parse_deg(text: str, letters: str) -> Fraction:
     return -value if sign == "-" or compass == letters[1] else value
 
 
+def _is_pair(halves: list[str], gap: str, compass: list[str]) -> bool:
+    """A space or a comma also parts degrees from minutes, so a slip must not pass for a pair."""
+    if gap == "," and halves[0][-1:].isdigit() and not all("." in half for half in halves):
+        return False
+    if any(compass):
+        return all(compass)
+    if gap.isspace():
+        return all(re.fullmatch(r"[+-]?\d+[.,]\d+°?", half) for half in halves)
+    return not any(", " in half for half in halves)
+
+
 def _pair_readings(text: str) -> Iterator[tuple[Fraction, Fraction, bool]]:
     """Latitude, longitude, and whether letters say which is which."""
     for gap in re.finditer(r"[,;/ ]+", text):
         halves = [text[: gap.start()], text[gap.end() :]]
         with suppress(ValueError):
             compass = [_split_compass(half)[1] for half in halves]
-            # A space or a comma alone also parts degrees from minutes, or from their fraction.
-            point = "[.]" if gap[0] == "," else "[.,]"
-            whole = all(re.fullmatch(rf"[+-]?\d+{point}\d+°?", half) for half in halves)
-            if all(compass) or whole or (gap[0] != "," and gap[0].strip()):
-                if compass[0] in ("e", "w") or compass[1] in ("n", "s"):
-                    halves.reverse()
-                yield _parse_deg(halves[0], "ns"), _parse_deg(halves[1], "ew"), any(compass)
+            if _is_pair(halves, gap[0], compass):
+                latitude, longitude = reversed(halves) if compass[0] in ("e", "w") else halves
+                yield _parse_deg(latitude, "ns"), _parse_deg(longitude, "ew"), any(compass)
 
 
 def _read(value: object, what: str) -> dict[str, Fraction]:
@@ -174,12 +181,14 @@ def parse_hours_ns(value: object, what: str) -> int:
             raise ValueError("it is not below 24 hours")
     except ValueError as error:
         raise InputError(f"{what} {text[:60]!r}: {error}") from None
-    if isinstance(value, str) and re.fullmatch(r"\d\d?[.,](0[1-9]|[1-5]\d)", text):
-        warn(
-            f"{what} {text} was read as decimal hours, {hms(int(hours * 3600))}; "
-            "minutes follow a colon"
-        )
     return round(hours * 3600 * 10**9) % DAY_NS
+
+
+def parse_sidereal_ns(value: object) -> int:
+    ns = parse_hours_ns(value, "sidereal time")
+    if isinstance(value, str) and re.fullmatch(r"\d\d?[.,](0[1-9]|[1-5]\d)", plain(value)):
+        warn(f"{value} was read as decimal hours, {hms(ns // 10**9)}; minutes follow a colon")
+    return ns
 
 
 def _in_words(degrees: float, positive: str, negative: str) -> str:

@@ -87,7 +87,7 @@ def _zone_min(match: re.Match[str]) -> int:
     sign, hours, minutes = match.group("sign", "zone_hours", "zone_minutes")
     if not sign:
         return 0
-    if not match["hour"] and match.start("sign") == match.end("date"):
+    if sign == "-" and match.start("sign") == match.end("date"):
         raise ValueError("expected ISO 8601, with T or a space between date and time")
     if match["base"] == "GMT" and len(hours) == 1 and not minutes and hours != "0":
         raise either(

@@ -72,16 +72,16 @@ def _statement(line: str) -> dict[str, Any]:
 
 def _is_title(line: str) -> bool:
     """Not if it could be a setting that lost its equals sign, or a site with no name."""
-    word = re.split(r"[^a-z_]", values.name_of(line).replace("_", " "))[0]
-    stems = [name.partition("_")[0] for name in (*RULES, "format")]
-    resembles = (
-        word in stems
-        or (len(word) > 2 and any(stem.startswith(word) for stem in (*_SITE, "lng", "alt", "tz")))
-        or (re.search(r"\d", line) and difflib.get_close_matches(word, stems, 1, 0.8))
-    )
-    if re.search(r"[=\[]", line) or textfile.may_hold_secret(line):
+    words = values.name_of(line)
+    if re.search(r"[=\[]", line) or re.match(rf"({'|'.join(RULES)}|password)(?![a-z])", words):
         return False
-    return not resembles and bool(re.search(r"[^\W\d_]{2}", line))
+    if not re.search(r"\d", line):
+        return True
+    first = re.split(r"[^a-z]", words)[0]
+    stems = [name.partition("_")[0] for name in (*RULES, "format", "lng", "altitude")]
+    abbreviates = len(first) > 2 and any(stem.startswith(first) for stem in stems)
+    is_numbers = not re.search(r"[^\W\d_]{2}", line) and not line.isdigit()
+    return not (abbreviates or is_numbers or difflib.get_close_matches(first, stems, 1, 0.8))
 
 
 def _statements(text: str, name: str) -> Iterator[tuple[int, str]]:

@@ -47,8 +47,10 @@ def _number(rule: Number, value: object, text: str) -> str:
         refuse_thousands(digits, "", float(rule.highest))
     except ValueError as error:
         raise InputError(f"{name} {text!r}: {error}") from None
-    digits = digits.replace(",", ".")
-    return digits.rstrip("0").rstrip(".") if digits.count(".") == 1 and digits[0] != "." else digits
+    if not isinstance(value, str) and "." in digits:
+        digits = digits.rstrip("0")
+        return digits + "0" * (digits[-4:-3] == ".")  # or an export of it would read as thousands
+    return digits.replace(",", ".")
 
 
 def _text(name: str, value: object, ask_password: Ask | None) -> str:

@@ -179,7 +179,7 @@ def utc_of_sidereal_time(
     iers_file: Path | str | None = None,
 ) -> list[str]:
     """The one or two ISO instants on a UTC date at which local sidereal time has this value."""
-    lst_ns, day = angles.parse_hours_ns(sidereal, "sidereal time"), parse_day(date)
+    lst_ns, day = angles.parse_sidereal_ns(sidereal), parse_day(date)
     site = Site(longitude, dut1, iers_file)
     if warning := site.dut1(day, 0)[1]:
         warn(warning)

@@ -62,6 +62,8 @@ def test_it_is_read(text, settings):
     ("data", "said"),
     [
         (b"\nOur dome\nfeed = 'nmea'", r"skipped line 2 \('Our dome'\), as a title"),
+        (b"Day One Observatory\nfeed = 'nmea'", "as a title"),
+        (b"Mountain Pass, 2024\nfeed = 'nmea'", "skipped line 1, as a title"),
         (b"[site]\nlongitude = 1\n[wall]\npage = 'utc'", "'site', 'wall' were all applied"),
         ('wifi_ssid = "Купол"'.encode("cp1251"), "Windows-1252; check line 1 .*Êóïîë"),
     ],

@@ -90,9 +90,9 @@ def test_an_unclear_instant_is_refused(text, cause):
         ("error_limit", "1.500", "1.5"),
         ("error_limit", "0,250 s", "0.25"),
         ("dut1", "45.500ms", "0.0455"),
-        ("elevation", 2.125, "2.125"),
-        ("elevation", "2400.0 m", "2400"),
-        ("elevation", "0.0", "0"),
+        ("elevation", 2.125, "2.1250"),
+        ("elevation", "2400,5 m", "2400.5"),
+        ("elevation", 100.0, "100"),
     ],
 )
 def test_a_setting_is_read(name, typed, taken):
@@ -105,6 +105,9 @@ def test_a_setting_is_read(name, typed, taken):
         ("longitude", "0215.3E", "215.3° or 2.255°"),
         ("longitude", "-00007.5", "7.5° or 0.125°"),
         ("longitude", "38, 20", "38° 20' or latitude 38 and longitude 20"),
+        ("latitude", "5, 30, 15 W", "N or S"),
+        ("longitude", "5, 30 S", "E or W"),
+        ("longitude", "5.5, 30, 15", "cannot read"),
         ("longitude", "-120.5, 38.4", "longitude"),
         ("longitude", "\u00ad80.38", "cannot read"),
         ("utc_offset", "5.30", "5:30 or 5.30 hours"),
@@ -132,7 +135,14 @@ def test_a_pair_from_a_map_is_a_site(pair):
 
 def test_hours_that_look_like_minutes_are_said_back():
     with pytest.warns(LastclockWarning, match="decimal hours, 05:21:00"):
-        assert values.normalise({"target_ra": "5.35"}) == {"target_ra": "5.35"}
+        assert angles.parse_sidereal_ns("5.35") == (5 * 60 + 21) * 60 * 10**9
+
+
+@pytest.mark.filterwarnings("error")
+def test_what_was_taken_is_read_again_without_a_word():
+    typed = {"target_ra": "5:21", "elevation": 2.125, "error_limit": "1500ms", "longitude": "0 7 W"}
+    taken = values.normalise(typed)
+    assert sitefile.loads(sitefile.dumps(taken), "site") == taken
 
 
 # Each of the rest writes a known value in many ways. Those ways that are `sure` must be read; the
