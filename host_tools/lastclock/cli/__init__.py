@@ -23,6 +23,7 @@ _MODULES = {
     "verify": "verify",
     "selftest": "selftest",
     "feeds": "mount monitor bridge",
+    "serve": "serve",
     "simulate": "sim",
 }
 _COMMANDS = {name: module for module, names in _MODULES.items() for name in names.split()}

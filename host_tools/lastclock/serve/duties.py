@@ -1,0 +1,57 @@
+"""When a clock that nobody visits should be synced, or given a newer table."""
+
+from lastclock.device.doctor import source_name
+from lastclock.device.hostclock import HostClock
+from lastclock.device.status import Status
+from lastclock.iers.earth import TableReport
+from lastclock.serve.sighting import Sighting
+
+SYNC_EVERY_S = 86400
+_LIVE_S = 1200  # NTP is asked every 256 s, so this forgives a few lost replies
+# A computer's estimate of its own error is hopeful, so it outranks only what is plainly worse,
+# which is a GPS with no pulse.
+_PLAINLY_WORSE_MS = 100
+_SLACK_MS = 50  # for the link, and for that estimate
+
+
+def sync_is_due(status: Status) -> bool:
+    if status.state in ("starting", "rtc_missing", "bus_stuck"):
+        return False
+    if status.sync_age_s is None or status.source in ("host?", "manual", "none"):
+        return True
+    rough = status.source != "host" and (status.error_bound_ms or 0) > _PLAINLY_WORSE_MS
+    return rough or status.sync_age_s >= SYNC_EVERY_S
+
+
+def disagrees(seen: Sighting, host: HostClock) -> bool:
+    """The clock and this computer cannot both be right."""
+    fast_ms, bound_ms = seen.fast_ms(), seen.status.error_bound_ms
+    if fast_ms is None or bound_ms is None:
+        return False
+    return abs(fast_ms) > bound_ms + host.error_s * 1000 + _SLACK_MS
+
+
+def why_not_sync(seen: Sighting, host: HostClock) -> str | None:
+    status = seen.status
+    if status.dispute:  # a sync is always obeyed, and so could settle it the wrong way
+        return f"{source_name(status.dispute['source'])} disputes the time; see `lastclock doctor`"
+    for name in ("gps", "ntp"):
+        source = status.sources.get(name)
+        if (
+            source
+            and source["standing"] in ("selected", "agrees")
+            and source["age_s"] < _LIVE_S
+            and source["within_ms"] <= max(_PLAINLY_WORSE_MS, host.error_s * 1000)
+        ):
+            return f"the clock has {source_name(name)}"
+    standing = status.sources.get("host", {}).get("standing")
+    if standing in ("outvoted", "rejected") and disagrees(seen, host):
+        return f"this computer's time was {standing}, and still disagrees"
+    if not host.synchronised:
+        return "this computer does not say that its own clock is synchronised"
+    return None
+
+
+def table_is_newer(offered: TableReport, status: Status) -> bool:
+    """Each issue of the data predicts further than the one before."""
+    return offered.days_left >= 0 and offered.ends > (status.dut1_ends or "")
