@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from bench import accuracy, batches, desktop, holdover, memory, pico
+from bench import accuracy, batches, desktop, holdover, memory, pico, serve
 from bench.rows import row
 from support import emulator, rig
 
@@ -84,6 +84,7 @@ def left_alone():
 
 def main():
     on_the_desktop()
+    serve.main()
     batches.main()
     errors = accuracy.errors_ms()
     others = ", ".join(f"{name} {ms.max():.3g} ms" for name, ms in list(errors.items())[:-1])

@@ -117,7 +117,7 @@ class Caretaker:
         self._log_change("sync", reason and f"Not syncing: {reason}")
         self._notes.pop("held", None)
         if reason:
-            remedy = "none while that lasts; `lastclock sync` would do it regardless"
+            remedy = "none: it goes ahead once that ends"
             self._notes["held"] = Finding(False, f"the daily sync is waiting: {reason}", remedy)
         if host is None or reason or not self._due("sync", now_s, _RETRY_S):
             return False

@@ -53,7 +53,12 @@ def _rows(now: Status) -> list[tuple[str, str]]:
         (name, str(part["state"])) for name, part in (("GPS", now.gps), ("NTP", now.ntp)) if part
     ]
     if now.longitude_deg is not None:
-        rows.append(("Longitude", f"{abs(now.longitude_deg):.4f}° {'west' if now.longitude_deg < 0 else 'east'}"))
+        rows.append(
+            (
+                "Longitude",
+                f"{abs(now.longitude_deg):.4f}° {'west' if now.longitude_deg < 0 else 'east'}",
+            )
+        )
     if now.temperature_c is not None:
         rows.append(("Temperature", f"{now.temperature_c} °C"))
     return rows

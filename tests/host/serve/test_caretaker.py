@@ -200,8 +200,7 @@ def test_unplugging_silence_and_nonsense_are_each_logged_once_and_outlived(ready
 
 
 def test_a_fault_has_its_remedy_and_a_mount_its_offset(ready):
-    mounts.attach(ready, mounts.OnStepX(), 9600)
-    ready.clock.set(feed="mount", mount=mounts.OnStepX.setting)
+    mounts.wire(ready, mounts.OnStepX)
     ready.clock.sync_mount()
     served = Served(ready)
     served.visit(3)
