@@ -132,12 +132,14 @@ class Flasher:
 
     def _replace_runtime(self, port: str, prompt: Prompt | None) -> None:
         answers = prompt is not None and prompt.runtime().blocks > 0
+        foreign = bool(prompt and answers and prompt.has_foreign_main())
         if prompt:
             prompt.leave()  # the question and the download would outlast the watchdog
             prompt.close()
         board = self._choose(None)
         if answers:
-            self._user.agree(f"Replace the MicroPython on {port}? Its files are kept.")
+            aside = ", but the clock takes the place of its main.py" * foreign
+            self._user.agree(f"Replace the MicroPython on {port}? Its files are kept{aside}.")
         elif board.port == "esp32":
             trouble = "MicroPython cannot use the files" if prompt else "No MicroPython answers"
             self._user.agree(

@@ -3,7 +3,7 @@
 from lastclock.errors import DeviceError
 from lastclock.install import bundle
 from lastclock.install.backup import Backup
-from lastclock.install.upload import Prompt
+from lastclock.install.upload import Prompt, spare_main_name
 
 _CLOCK_FILES = ("time.json", "earth.json", "log.json", "settings.json")
 
@@ -24,7 +24,8 @@ def other_files(prompt: Prompt, backup: Backup, replace: bool) -> list[str]:
         ours = path == "main.py" and (data or b"").startswith(bundle.MARK)
         if ours or path in _CLOCK_FILES or bundle.FOLDER.fullmatch(path.partition("/")[0]):
             continue
-        name = "main.py.old" if path == "main.py" else path
+        # Another program's main.py gets the name that it would have had if nothing had moved.
+        name = spare_main_name(contents.files) if path == "main.py" else path
         if data is not None and prompt.holds(name, data):
             continue
         # An ESP32 writes a boot.py of comments on a new filesystem.

@@ -8,9 +8,10 @@ import ast
 import base64
 import hashlib
 import io
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
 from dataclasses import dataclass
+from itertools import count
 from typing import Any
 
 from mpremote.transport import TransportError, TransportExecError
@@ -86,6 +87,10 @@ class Runtime:
     wifi: bool
     blocks: int  # of its filesystem; 0 if it found one that it cannot use
     board_id: str
+
+
+def spare_main_name(taken: Container[str]) -> str:
+    return next(name for n in count() if (name := f"main.py.old{n or ''}") not in taken)
 
 
 def _open(port: str) -> Any:
@@ -190,8 +195,7 @@ class Prompt:
 
     def keep_main(self) -> str:
         """Copy main.py to a free name. It stays in place, and working, until the switch."""
-        taken = self._value("os.listdir()")
-        name = next(n for n in (f"main.py.old{i or ''}" for i in range(999)) if n not in taken)
+        name = spare_main_name(self._value("os.listdir()"))
         self._run(
             f"with open('main.py', 'rb') as a, open({name!r}, 'wb') as b:\n"
             " while c := a.read(512):\n  b.write(c); feed()"
@@ -221,9 +225,9 @@ class Prompt:
         ]
         total, done = sum(len(files[name]) for name in wanted), 0
 
-        def advance(count: int) -> None:
+        def advance(size: int) -> None:
             nonlocal done
-            done += count
+            done += size
             progress(done, total)
 
         for name in sorted(wanted, key=lambda name: name == "main.py"):

@@ -88,11 +88,12 @@ def test_a_picos_files_follow_it_to_the_pico_ws_filesystem(flash, tmp_path, stal
 def test_what_no_longer_fits_is_named_and_the_rest_is_put_back(flash, tmp_path, monkeypatch):
     sizes = {"pico": (0xA0000, 1 << 17), "pico-w": (0x12C000, 1 << 16)}
     monkeypatch.setattr("support.usb_boards.PICO_FILESYSTEMS", sizes)
-    files = {"big": bytes(50_000), "main.py": b"print('mine')", "small": b"x"}
+    files = {"big": bytes(50_000), "main.py": b"print('mine')", "main.py.old": b"x"}
     board = Pico(tmp_path, files)
+    assert "its main.py" in flash(board, board.micropython, "--reinstall", status=2).stderr
     result = flash(board, board.micropython, "--reinstall", "--yes")
     assert ": 'big'\n" in result.stderr
-    assert board.files() == NEW_FIRMWARE | {"main.py.old": b"print('mine')", "small": b"x"}
+    assert board.files() == NEW_FIRMWARE | {"main.py.old1": b"print('mine')", "main.py.old": b"x"}
     assert copied(result.json["backup"]) == files
 
 
