@@ -36,12 +36,13 @@ def _panels(drift: Drift) -> list[_Panel]:
     marks = [
         ((at - times[-1]).total_seconds() / 86400, s.offset_ms or 0, s.uncertainty_ms, s.believed)
         for at, s in zip(times, drift.history, strict=True)
+        if s.offset_ms is not None
     ]
     curve = [(one.celsius, one.rate_ppm, one.uncertainty_ppm) for one in drift.curve]
     growth = drift.uncertainty_growth_ppm_per_year / 365
     bound = [(d, 0.0, (drift.uncertainty_ppm + growth * d / 2) * d * 0.0864) for d in range(366)]
     return [
-        _Panel("Found fast at each sync (ms)", "days before the last", "No syncs", marks=marks),
+        _Panel("Found fast at each sync (ms)", "days before the last", "No sync has found an offset yet", marks=marks),
         _Panel("The RTC's rate (ppm fast)", "°C", "Not learned yet", band=[*curve]),
         _Panel("Most error if left alone (s)", "days, at this temperature", "", band=[*bound[::5]]),
     ]

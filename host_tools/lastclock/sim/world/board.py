@@ -66,4 +66,4 @@ class Board:
             poller.poll(min(wait_us // 1000, 2))
         else:
             timeline.spend(until_us - timeline.now_us)
-        timeline.glance()
+        timeline.advance(min(until_us, timeline.wall_us()))

@@ -81,7 +81,10 @@ class UsbConsole:
 
     def pump(self) -> None:
         if self.pty and len(self.inbox) < self.inbox.size:
-            self.arrive(self.pty.read())
+            data = self.pty.read()
+            self.arrive(data)
+            if data:
+                self._timeline.catch_up()
         if self.fifo and self.host_reads:
             data = bytes(self.fifo)
             self.fifo = self.fifo[self.pty.write(data) if self.pty else len(data) :]

@@ -83,7 +83,7 @@ class Radio:
                     timeline.spend(100_000)
                 if on and radio.radio_fails:
                     raise getattr(builtins, radio.radio_fails)("Wifi Unknown Error 0x0101")
-                radio.started = on
+                radio.started = timeline.networked = on
 
             def config(self, pm: int) -> None:
                 pass

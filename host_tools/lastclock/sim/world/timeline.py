@@ -1,7 +1,8 @@
 """True time in the simulated world, and the alarms that go off in it.
 
-In virtual time it moves only when the firmware spends it. In real time it also catches up with
-this computer's clock whenever the firmware looks.
+It moves only when the firmware spends it. In real time it is also held to this computer's clock: it
+never runs ahead, and it catches up whenever the outside world is heard. Otherwise it makes up a lag
+by shorter waits, so that the board does not take this computer's hiccups for its own.
 """
 
 import time
@@ -30,6 +31,7 @@ class Timeline:
         self.now_us = self.wall_us() if start_us is None else start_us
         self.next_us = NEVER_US
         self.glance_us = 25
+        self.networked = False  # a real socket may be heard at any moment
         self.frozen = False  # inside an alarm, where no time passes
         self.alarms: list[Alarm] = []
 
@@ -37,8 +39,15 @@ class Timeline:
         return time.time_ns() // 1000 - UNIX_2000_US
 
     def glance(self) -> int:
-        self.advance(self.wall_us() if self.real else self.now_us + self.glance_us)
+        to_us = self.now_us + self.glance_us
+        if self.real:
+            wall_us = self.wall_us()
+            to_us = wall_us if self.networked or wall_us - to_us > 500_000 else min(to_us, wall_us)
+        self.advance(to_us)
         return self.now_us
+
+    def catch_up(self) -> None:
+        self.advance(self.wall_us())
 
     def spend(self, duration_us: int) -> None:
         self.advance(self.now_us + duration_us)

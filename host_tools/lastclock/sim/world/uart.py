@@ -74,8 +74,8 @@ class Uart:
 
     def pump(self) -> None:
         if self.pty:
-            if self.wire_busy_us() < 100_000:
-                self.arrive(self.pty.read())
+            if self.wire_busy_us() < 100_000 and (data := self.pty.read()):
+                self.arrive(data, self._timeline.wall_us())
             sent = len(self._sending) - self._backlog()
             if sent > 0:
                 self.pty.write(self._sending[:sent])
