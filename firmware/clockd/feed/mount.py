@@ -109,6 +109,8 @@ class Feed(Link):
         start_ms = self._now_ms
         while ticks_diff(self._now_ms, start_ms) < duration_ms:
             yield b""
+        self.thinking = True
+        yield b""
 
     def hear(self, ends: int, size: int, patience_ms: int = 2000) -> "Talk[bytes | None]":
         """Wait for this many "#" and this many bytes. None if they do not come."""

@@ -85,7 +85,7 @@ class Part:
                     self.link.prepare()
                     yield BRIEF_US
                 self._send(self.link.poll(ticks_ms()))
-                if self.link.thinking:
+                while self.link.thinking:
                     yield None
                     self._send(self.link.poll(ticks_ms()))
             yield IDLE
