@@ -117,7 +117,7 @@ class Sync:
         return (
             "THE HEMISPHERE HAS CHANGED, and a goto could now hit the pier."
             " First put the mount in its home position by hand, and "
-            + _NEW_HOME.get(self.link.time.values["mount"], "restart it and align again")
+            + _NEW_HOME.get(self.link.time.values["mount"], "restart and realign it")
         )
 
     def _steps(self, force: bool) -> "Talk[dict[str, Any]]":
