@@ -85,6 +85,17 @@ def _shorten_private(trees: list[ast.Module], fixed: set[str]) -> None:
             setattr(node, field, short.get(name, name))
 
 
+def _text(tree: ast.Module) -> str:
+    """MicroPython assigns `a, b = c, d` without a tuple only if there are no brackets, which
+    `ast.unparse` would add."""
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Assign) and isinstance(node.value, ast.Tuple):
+            values = node.value.elts
+            if isinstance(node.targets[0], ast.Tuple) and len(values) > 1:
+                node.value = ast.Name(", ".join(map(ast.unparse, values)))
+    return ast.unparse(tree)
+
+
 def compact(sources: dict[str, str], libraries: Iterable[str]) -> dict[str, str]:
     """A name stays if it is in a library, a string, a keyword argument or a declaration."""
     trees = {name: _WithoutTyping().visit(ast.parse(text)) for name, text in sources.items()}
@@ -108,4 +119,4 @@ def compact(sources: dict[str, str], libraries: Iterable[str]) -> dict[str, str]
     _shorten_private(list(trees.values()), fixed)
     for tree in trees.values():
         _shorten_parameters(tree, keywords)
-    return {name: ast.unparse(tree) for name, tree in trees.items()}
+    return {name: _text(tree) for name, tree in trees.items()}

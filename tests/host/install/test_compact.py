@@ -5,6 +5,7 @@ import types
 
 from clockd.settings.rules import RULES
 from lastclock.install import compact
+from support import interpreters
 from support.rig import built
 
 SOURCES = {
@@ -51,3 +52,17 @@ def test_the_settings_help_stays_off_the_board():
     assert [
         r.name for r in RULES.values() if len(r.help) > 12 and r.help.encode() in everything
     ] == []
+
+
+def test_a_swap_still_allocates_nothing_on_micropython():
+    source = """
+import micropython
+def turn(x, y):
+    x, y = 7 - y, (x if x else 1)
+    return x * 10 + y
+micropython.heap_lock()
+answer = turn(2, 3)
+micropython.heap_unlock()
+print(answer)
+"""
+    assert interpreters.unix("\n" + compact.compact({"swap": source}, [])["swap"]).strip() == "42"
