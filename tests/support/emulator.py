@@ -6,6 +6,7 @@ from pathlib import Path
 from littlefs import LittleFS
 from rp2040py.device.bootrom import BOOTROM_B1
 from rp2040py.device.load_flash import load_uf2
+from rp2040py.gpio_pin import GPIOPinState
 from rp2040py.peripherals.i2c import R_TX_EMPTY, I2CMode
 from rp2040py.simulator import Simulator
 from rp2040py.usb.cdc import USBCDC
@@ -15,6 +16,7 @@ from lastclock.device.screen import Screen
 from lastclock.install import boards
 from lastclock.sim.world.broadcast import Broadcast
 from lastclock.sim.world.ds3231 import Ds3231
+from lastclock.sim.world.max7219 import Max7219s
 from lastclock.sim.world.panel import Panel
 from support import rig
 from support.emulated_network import Network
@@ -32,6 +34,11 @@ def _mend_uart(mcu, uart):
     uart.check_interrupts = lambda: mcu.set_interrupt(
         uart.irq, bool(uart._interrupt_status & uart._interrupt_mask)
     )
+
+
+def _starts_us(times_us):
+    """The first of each burst."""
+    return [b for a, b in zip([0, *times_us], times_us, strict=False) if b - a > 300_000]
 
 
 class EmulatedPico:
@@ -187,8 +194,21 @@ class EmulatedPico:
 
     def digit_starts_us(self):
         """When each change of the large digits began to be sent."""
-        times = [at_us for at_us, page in self.transfers if 1 <= page <= 5]
-        return [b for a, b in zip([0, *times], times, strict=False) if b - a > 300_000]
+        return _starts_us([at_us for at_us, page in self.transfers if 1 <= page <= 5])
+
+    def attach_leds(self, kind):
+        """Pin by pin. One that the board does not drive high is pulled down."""
+        leds = self.leds = Max7219s(kind)
+        self.led_changes_us = []
+        leds.on_change = lambda: self.led_changes_us.append(self.now_us)
+        data, clock, load = (self.mcu.gpio[PINS["led_" + name]] for name in ("din", "clk", "cs"))
+        high = GPIOPinState.HIGH
+        clock.add_listener(lambda state, _: state == high and leds.shift(data.value == high, 1))
+        load.add_listener(lambda state, _: leds.load(state == high))
+
+    def led_starts_us(self):
+        """When each change of the LEDs first showed."""
+        return _starts_us(self.led_changes_us)
 
     def run(self, seconds, wake_on=""):
         simulator = self._simulator

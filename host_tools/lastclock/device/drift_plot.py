@@ -42,7 +42,12 @@ def _panels(drift: Drift) -> list[_Panel]:
     growth = drift.uncertainty_growth_ppm_per_year / 365
     bound = [(d, 0.0, (drift.uncertainty_ppm + growth * d / 2) * d * 0.0864) for d in range(366)]
     return [
-        _Panel("Found fast at each sync (ms)", "days before the last", "No sync has found an offset yet", marks=marks),
+        _Panel(
+            "Found fast at each sync (ms)",
+            "days before the last",
+            "No sync has found an offset yet",
+            marks=marks,
+        ),
         _Panel("The RTC's rate (ppm fast)", "°C", "Not learned yet", band=[*curve]),
         _Panel("Most error if left alone (s)", "days, at this temperature", "", band=[*bound[::5]]),
     ]
