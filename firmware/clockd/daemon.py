@@ -80,6 +80,11 @@ class Daemon:
         events.stamp = self._stamp
         for name, problem in store.problems.items():
             events.add("%s: %s" % (name, problem))
+        own = timebase.own
+        overlay.drop_constructors(
+            self, settings, timebase, self.view, self._rtc, self._clerk, self.face, self._parts,
+            self._port, self.access, self._console, own, own.chip, timebase.steering, timebase.sky,
+        )  # fmt: skip
 
     def _stamp(self) -> str:
         if not self.view.running:

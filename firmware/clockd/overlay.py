@@ -31,6 +31,12 @@ def borrow(name: str) -> "Any":
                 drop(loaded)
 
 
+def drop_constructors(*made: object) -> None:
+    """For objects that are made once at each start."""
+    for one in made:
+        del type(one).__init__
+
+
 def drop(name: str) -> None:
     """Forget a module, if it is loaded. A desktop has no need to."""
     if _ON_A_BOARD and name in sys.modules:

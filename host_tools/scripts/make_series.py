@@ -9,7 +9,7 @@ from collections import defaultdict
 
 from skyfield import nutationlib as iau
 
-BUDGET_BYTES = 2500
+BUDGET_BYTES = 2240  # 2,500 with the table of sines
 TURN = 1 << 24
 UNIT_S = 0.25e-6
 ARCSEC = math.radians(1 / 3600)
@@ -25,7 +25,6 @@ ARGUMENTS  int32, int64, int32 each: a quadratic in centuries of TT, 2**24 to a 
 FACTORS    two bytes each: an argument's index, and its multiplier plus 128.
 TERMS      a head byte (bits 0-3: factor count; 4-5: quarter turns of phase; 6: times T), three
            bytes of amplitude in quarters of a microsecond, then the indices of its factors.
-SINES      65 int32: a quarter wave, times 2**22.
 """
 '''
 
@@ -74,12 +73,10 @@ def pack(chosen: list[tuple[Term, float]]) -> dict[str, bytes]:
         terms.append(len(multipliers) | quarters << 4 | times_t << 6)
         terms += round(abs(amplitude_s) / UNIT_S).to_bytes(3, "little")
         terms += bytes(factors.index(factor) for factor in multipliers)
-    sines = (round(math.sin(i * math.pi / 128) * (1 << 22)) for i in range(65))
     return {
         "ARGUMENTS": arguments(),
         "FACTORS": b"".join(bytes((index, m + 128)) for index, m in factors),
         "TERMS": bytes(terms),
-        "SINES": struct.pack("<65i", *sines),
     }
 
 

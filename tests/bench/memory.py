@@ -8,15 +8,19 @@ from pathlib import Path
 import numpy as np
 
 from bench import pico as picos
-from clockd.settings.rules import RULES
 from lastclock import DeviceError
 from lastclock.device.clock import Clock
 from lastclock.sim.virtual import VirtualTransport
 from support import emulator, rig, truth
 
 NTP = {"ntp": "time.test", "wifi_ssid": "dome"}
-LEDS = {"leds": RULES["leds"].words[1]} if "leds" in RULES else {}
-EVERYTHING = {"feed": "mount", "mount": "onstepx", "gps": "on", "pulse": "on"} | NTP | LEDS
+EVERYTHING = {
+    "feed": "mount",
+    "mount": "onstepx",
+    "gps": "on",
+    "pulse": "on",
+    "leds": "matrix8",
+} | NTP
 ESP32_HEAP_BYTES = 112_000
 _HEAP = """
 import gc
@@ -79,11 +83,20 @@ def by_default(image):
 
 
 def with_everything(w_image):
-    """Live bytes once running; then live bytes and the largest block after every command."""
-    pico = _started(w_image, "pico-w", 16, **EVERYTHING)
-    running = _heap(pico)[0]
+    """The worst lateness in ms; the live bytes; and after every command, those and the largest
+    block. Each is given as it is found, since all of it takes a quarter of an hour."""
+    pico = _started(w_image, "pico-w", 5, longitude=0, **EVERYTHING)
+    pico.transfers.clear()
+    asked = pico.network.asked.count(123)
+    pico.send("feed", b"01:02:03#" * 640)  # six seconds of the wire
+    picos.busy_console(pico, 6)
+    assert pico.network.asked.count(123) > asked, "NTP was not busy meanwhile"
+    starts_us = np.array(pico.digit_starts_us()[1:])
+    yield abs((truth.last_s(starts_us + picos.dut1_us(pico.now_us)) + 0.5) % 1 - 0.5).max() * 1e3
+    pico.run(2)
+    yield _heap(pico)[0]
     _every_command(pico)
-    return running, *_heap(pico)
+    yield from _heap(pico)
 
 
 def ntp_in_a_small_heap(w_image):
@@ -94,7 +107,7 @@ def ntp_in_a_small_heap(w_image):
         files = rig.built("pico-w") | {p.name: p.read_bytes() for p in Path(scratch).glob("*.json")}
     files["main.py"] = (_CAP % ESP32_HEAP_BYTES).encode() + files["main.py"]
     pico = emulator.EmulatedPico(w_image, files, donor.now_us, "pico-w")
-    pico.run(15)
+    pico.run(12)
     clock = Clock(VirtualTransport(pico))
     runs = clock.status().source == "ntp"
     clock.set(latitude=50)
@@ -103,14 +116,3 @@ def ntp_in_a_small_heap(w_image):
     pico.send("console", b"repl\n")
     pico.run(1.5)
     return runs, int(pico.at_prompt("import gc; gc.collect(); print(gc.mem_free())"))
-
-
-def lateness_ms(w_image, seconds=10):
-    """While it joins the network and asks the time, with GPS, NMEA and the console all busy."""
-    pico = _started(w_image, "pico-w", 5, **EVERYTHING | {"feed": "nmea", "longitude": 0})
-    pico.transfers.clear()
-    asked = pico.network.asked.count(123)
-    picos.busy_console(pico, seconds)
-    assert pico.network.asked.count(123) > asked
-    starts_us = np.array(pico.digit_starts_us()[1:])
-    return ((truth.last_s(starts_us + picos.dut1_us(pico.now_us)) + 0.5) % 1 - 0.5) * 1e3

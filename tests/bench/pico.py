@@ -138,4 +138,5 @@ def idle_bytes(image, feed):
     pico.run(3)
     pico.send("console", b"repl\n")
     pico.run(1)
+    pico.at_prompt("import sys; sys.modules['clockd.events'].stamp = None; sys.modules.clear()")
     return float(pico.at_prompt((rig.ON_MICROPYTHON / "allocation.py").read_text(), 40).split()[0])

@@ -57,13 +57,13 @@ def on_the_pico(image):
 
 def on_the_pico_w(image):
     origin = "emulated Pico W"
-    running, used, block = memory.with_everything(image)
+    late_ms, running, used, block = memory.with_everything(image)
     row("Live heap, everything on", running, 120_000, "bytes", origin)
     row("The same, after every command", used, 120_000, "bytes", origin)
     row("Largest free block then", block, 8000, "bytes", origin, least=True)
     runs, free = memory.ntp_in_a_small_heap(image)
     row("Free with NTP in 112,000 bytes", free * runs, 1, "bytes", origin, least=True)
-    row("Digit's lateness, everything busy", abs(memory.lateness_ms(image)).max(), 2, "ms", origin)
+    row("Digit's lateness, everything busy", late_ms, 2, "ms", origin)
 
 
 def left_alone():

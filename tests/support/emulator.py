@@ -1,5 +1,6 @@
 """The bundle on an emulated Pico, with the simulator's chip models on its I2C bus."""
 
+import os
 from functools import partial
 from pathlib import Path
 
@@ -20,6 +21,9 @@ from lastclock.sim.world.max7219 import Max7219s
 from lastclock.sim.world.panel import Panel
 from support import rig
 from support.emulated_network import Network
+
+# Moving its clock once in 64 instructions is quicker, and blurs it by under a microsecond.
+os.environ.setdefault("RP2040PY_CLOCK_TICK_BATCH", "64")
 
 IMAGE_VARIABLE = "LASTCLOCK_PICO_UF2"
 W_IMAGE_VARIABLE = "LASTCLOCK_PICO_W_UF2"

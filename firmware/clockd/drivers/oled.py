@@ -1,11 +1,18 @@
 """SSD1306, SSD1309 and SH1106: Adafruit's driver, plus a dark start and partial updates."""
 
+import adafruit_ssd1306
 from adafruit_ssd1306 import SSD1306_I2C
 from micropython import const
+
+from clockd.overlay import drop
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from clockd.drivers.bus import Bus
+
+# The driver's SPI half is never used, and takes 2 kB.
+del adafruit_ssd1306.SSD1306_SPI, adafruit_ssd1306.spi_device
+drop("adafruit_bus_device.spi_device")
 
 # Control bytes, which say what follows
 _COMMANDS = const(0x00)

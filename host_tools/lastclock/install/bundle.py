@@ -40,10 +40,11 @@ def _compile(text: str, name: str, scratch: Path) -> bytes:
     import mpy_cross
 
     # -O3 drops line numbers, which the boards' RAM cannot spare; a crash names its function.
+    # Without ".py", the file's name is one that the board already holds.
     source, output = scratch / "in.py", scratch / "out.mpy"
     source.write_text(text, encoding="utf-8")
     process = mpy_cross.run(
-        "-O3", "-s", Path(name).name, "-o", str(output), str(source), stderr=subprocess.PIPE
+        "-O3", "-s", Path(name).stem, "-o", str(output), str(source), stderr=subprocess.PIPE
     )
     complaint = process.communicate()[1]
     if process.returncode:
