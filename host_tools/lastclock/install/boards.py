@@ -14,6 +14,7 @@ PIN_NAMES = (
     "feed_tx", "feed_rx", "gps_tx", "gps_rx", "pps",
 )  # fmt: skip
 _LED_PINS = ("led_din", "led_clk", "led_cs")  # all or none
+_KEYS = ("title", "port", "chip", "image_url", "firmware", "pins")
 _FIRMWARE_KEYS = ("i2c", "feed_uart", "gps_uart", "timer", "hard_irq", "precise_wait", "wifi")
 # The watchdog's first scratch register, from the Pico SDK. An ESP32 has RTC memory instead.
 _SCRATCH = {"rp2040": 0x4005800C, "rp2350": 0x400D800C}
@@ -59,9 +60,14 @@ def load(name: str) -> Board:
     else:
         raise InputError(f"no board is called {name!r}; choose from {', '.join(names())}")
     try:
-        board = Board(name=path.stem, **tomllib.loads(read_text(path, 64_000)))
+        table = tomllib.loads(read_text(path, 64_000))
+        if absent := [key for key in _KEYS if key not in table]:
+            raise InputError(f"{path} is not a board file: it lacks {', '.join(absent)}")
+        board = Board(name=path.stem, **table)
         wanted = PIN_NAMES + (_LED_PINS if board.pins.keys() & set(_LED_PINS) else ())
-        missing = [key for key in wanted if not isinstance(board.pins.get(key), int)]
+        if odd := [key for key in wanted if not isinstance(board.pins.get(key, 0), int)]:
+            raise InputError(f"{path}: the pin {odd[0]} must be a whole number, with no quotes")
+        missing = [key for key in wanted if key not in board.pins]
         missing += [key for key in _FIRMWARE_KEYS if key not in board.firmware]
     except (TypeError, AttributeError, tomllib.TOMLDecodeError) as error:
         raise InputError(f"{path} is not a board file: {error}") from error
