@@ -135,7 +135,7 @@ class Daemon:
         """Of a new second; or with none, to send a little more. True if they did."""
         try:
             if second < 0:
-                return bool(self._leds.chain.flush())
+                return bool(self._leds.flush(self.timebase.sky.apparent.us))
             self._leds.tick(second)
         except Exception as error:
             self._parts.fail("leds", error)

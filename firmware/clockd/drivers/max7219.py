@@ -35,6 +35,7 @@ class Chain:
         self._packets = [bytearray(bytes(word) * chips) for word in words]
         self._changed = self.level = 0
         self._sent = _PACKETS
+        self._armed = False
 
     def darken(self) -> None:
         for register in (_SHUTDOWN, _DISPLAY_TEST):
@@ -49,6 +50,7 @@ class Chain:
         """Chip 0 is the furthest from the board."""
         if self._packets[digit][2 * chip + 1] != bits:
             self._packets[digit][2 * chip + 1], self._changed = bits, digit
+            self._armed = False
 
     def dim(self, level: int) -> None:
         """From 0, which is off, to 255."""
@@ -57,10 +59,21 @@ class Chain:
         for at in range(1, len(intensity), 2):
             intensity[at], shutdown[at] = level >> 4, level > 0
 
+    def arm(self) -> bool:
+        """Shift in a digit that has changed, so that `start` need only latch it. Noise on the
+        clock would spoil it meanwhile, so do this late. False if it is in already."""
+        if self._armed:
+            return False
+        self._load.value(0)
+        self._spi.write(self._packets[self._changed])
+        self._armed = True
+        return True
+
     def start(self) -> None:
-        """Send one digit that has changed now, in half a millisecond."""
-        self._write(self._packets[self._changed])
-        self._sent = 0
+        if not self._armed:
+            self.arm()
+        self._load.value(1)
+        self._sent, self._armed = 0, False
 
     def flush(self) -> bool:
         if self._sent == _PACKETS:

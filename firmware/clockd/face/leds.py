@@ -2,6 +2,8 @@
 
 from time import ticks_us
 
+from micropython import const
+
 from clockd.drivers.max7219 import Chain
 from clockd.face import led_font as font
 from clockd.face.doubt import exact_digits
@@ -12,6 +14,8 @@ if TYPE_CHECKING:
     from clockd.face.face import Face
     from clockd.tasks import Steps
     from clockd.timebase.view import View
+
+_ARM_US = const(950_000)  # the loop wakes at least once after this
 
 
 class Part:
@@ -33,6 +37,11 @@ class Part:
             self._show(second)
         else:
             self._revision = -1
+
+    def flush(self, into_second_us: int) -> bool:
+        """Send one short transfer. True if there was anything to send."""
+        chain = self.chain
+        return chain.flush() or (into_second_us > _ARM_US and self._ahead_s >= 0 and chain.arm())
 
     def _show(self, second: int) -> None:
         self.chain.start()
