@@ -74,7 +74,7 @@ class FastSite(FastBoard):
             self.listener = Listener(self.timebase.view, _LATENCY_US, self.ticks())
             self._wire, self._edges = Timeline(self.now_us), []
             self._uart = Uart(self._wire, False)
-            self._uart.init(int(self.values["gps_baud"]), 32, 768)
+            self._uart.init(int(self.values["gps_baud"]), 160, 768)
         listener, wire, uart, samples = self.listener, self._wire, self._uart, []
         while wire.now_us + _POLL_US <= self.now_us:
             wire.now_us += _POLL_US

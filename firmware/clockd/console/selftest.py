@@ -3,9 +3,10 @@
 import gc
 from time import ticks_diff, ticks_ms, ticks_us
 
+from machine import Pin
 from micropython import const
 
-from clockd.drivers.board import input_pin
+from clockd.drivers.board import PINS
 from clockd.tasks import IDLE
 
 TYPE_CHECKING = const(False)
@@ -105,7 +106,7 @@ def _bus(access: "Access", found: "dict[str, Any]") -> "Steps[None]":
 def _square_wave(access: "Access", found: "dict[str, Any]") -> "Steps[None]":
     """Asked for 1024 Hz, a DS3231M stays at 1 Hz. The oscillator itself is not touched."""
     found["sqw"] = found["mems"] = None
-    pin, bus = input_pin("sqw"), access.rtc.bus
+    pin, bus = Pin(PINS["sqw"]), access.rtc.bus
     for _ in range(3):
         edge = yield from _edge(access)
         yield None

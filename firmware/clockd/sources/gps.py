@@ -25,7 +25,7 @@ class Part:
         self._state = "waiting"
         self._ticks, self._levels = array("i", range(8)), bytearray(8)
         self._written = self._taken = 0
-        self._uart = board.uart("gps", int(time.values["gps_baud"]), 32, 768)
+        self._uart = board.uart("gps", int(time.values["gps_baud"]), 160, 768)
         self._pin = board.input_pin("pps")
         self.listener = Listener(time, board.LATENCY_US, ticks_us())
         board.on_edges(self._pin, self._on_edge)

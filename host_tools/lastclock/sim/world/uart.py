@@ -27,6 +27,8 @@ class Uart:
         self._passed = 0  # of the first run
 
     def init(self, baud: int, txbuf: int, rxbuf: int) -> None:
+        if self._esp32 and min(txbuf, rxbuf) <= self._fifo_bytes:  # as uart_driver_install
+            raise OSError("ESP_FAIL")
         self.deinit()
         self.baud, self._tx_room, self._rx_room = baud, txbuf, rxbuf
 
