@@ -47,7 +47,7 @@ class Clerk:
         if timebase.offer(sample, ticks_us()):
             self._pending = sample
             return True
-        witness = timebase.jury.witnesses.get(sample.source) if timebase.jury else None
+        witness = timebase.claims.witnesses.get(sample.source) if timebase.claims else None
         return bool(
             timebase.own.steady() and witness and witness.standing in ("selected", "agrees")
         )
@@ -114,6 +114,8 @@ class Clerk:
                     log_due_s = self.uptime_s + _LOG_S
                     yield FLASH_US
                     events.save()
+            except MemoryError:
+                events.add("too little memory to set or save the time")
             except OSError as error:
                 if "save" not in str(error):
                     events.add(str(error))

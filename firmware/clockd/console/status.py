@@ -77,12 +77,12 @@ def do_status(access: "Access", _: object) -> "Steps[Any]":
             out[name] = parts.running[name].report()
     if parts.failures:
         out["failed"] = parts.failures
-    jury = access.clerk.timebase.jury
-    if jury and running:
+    claims = access.clerk.timebase.claims
+    if claims and running:
         yield None
         out["sources"] = {
             name: [one.standing, one.reason, one.fast_us(), one.reach_us(), one.age_s()]
-            for name, one in jury.witnesses.items()
+            for name, one in claims.witnesses.items()
         }
         out["dispute"] = time.dispute
     return out

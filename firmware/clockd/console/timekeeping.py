@@ -50,7 +50,7 @@ def do_trust(access: "Access", name: str, _: object) -> "Steps[None]":
     if name not in ("clock", "gps", "ntp", "host"):
         raise ValueError("trust one of: clock gps ntp host")
     timebase = access.clerk.timebase
-    sample = trust(timebase.own, timebase.jury, name)
+    sample = trust(timebase.own, timebase.claims, name)
     yield from _set(access, sample) if sample else access.clerk.save()
     timebase.judge()
 

@@ -1,63 +1,32 @@
-"""An SNTP client (RFC 4330) as a time source. Loaded only when it is on."""
-
-import os
-from struct import unpack
-from time import ticks_add, ticks_diff
+"""NTP as a time source: when to ask, and how it went. Loaded only when it is on."""
 
 from micropython import const
 
 from clockd import events
-from clockd.drivers.wifi import Wifi, pause
-from clockd.timebase.records import Sample
+from clockd.drivers.radio import Radio, pause
+from clockd.overlay import borrow
+from clockd.tasks import LOAD_US
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
 
     from clockd.tasks import Steps
+    from clockd.timebase.records import Sample
     from clockd.timebase.view import View
 
 _POLL_S = const(256)
 _LONGEST_S = const(4096)
 
 
-def _utc_us(stamp: int) -> int:
-    """Modulo 2**32 seconds from 2000, which carries it over the rollover of 2036."""
-    return (stamp - (3_155_673_600 << 32)) % (1 << 64) * 1_000_000 >> 32
-
-
-def read_reply(reply: bytes, round_trip_us: int) -> tuple[int, int]:
-    """UTC at the middle of the exchange, and its uncertainty. OSError says why it is refused."""
-    if len(reply) < 48 or reply[0] & 7 != 4:
-        raise OSError("not a server's reply")
-    flags, stratum, _, root_delay, dispersion, code, _, _, received, sent = unpack(
-        ">BBHII4sQQQQ", reply[:48]
-    )
-    if stratum == 0 and code in (b"RATE", b"DENY", b"RSTR"):
-        raise OSError("kiss-o'-death " + code.decode())
-    root_us = (root_delay // 2 + dispersion) * 1_000_000 >> 16
-    if flags >> 6 == 3 or not 0 < stratum < 16 or not (received and sent):
-        raise OSError("server not synchronised")
-    if root_us > 1_000_000:
-        raise OSError("server admits to an error of %d s" % (root_us // 1_000_000))
-    received_us, sent_us = _utc_us(received), _utc_us(sent)
-    if not 0 <= sent_us - received_us <= round_trip_us + 100:
-        raise OSError("impossible reply")
-    return (received_us + sent_us) // 2, (
-        round_trip_us - sent_us + received_us
-    ) // 2 + root_us + 100
-
-
 class Part:
     def __init__(self, time: "View", offer: "Callable[[Sample], bool]") -> None:
         self._time, self._offer = time, offer
-        self._wifi = Wifi(time.values["wifi_ssid"], time.values["wifi_password"])
-        self._host, _, port = time.values["ntp"].partition(":")
-        self._port = int(port or "123")
+        self._radio = Radio()
         self.state = "starting"
 
     def close(self) -> None:
-        self._wifi.close()
+        self._radio.close()
 
     def report(self) -> dict[str, object]:
         return {"state": self.state}
@@ -67,9 +36,14 @@ class Part:
         ip = ""
         while True:
             try:
-                yield from self._wifi.join()
-                ip = ip or (yield from self._wifi.resolve(self._host))
-                agrees = self._offer((yield from self._poll(ip)))
+                yield LOAD_US
+                client = borrow("clockd.sources.ntp_client")
+                try:
+                    sample, ip = yield from client.ask(self._time, self._radio, ip)
+                finally:
+                    client = None
+                yield LOAD_US  # for the jury
+                agrees = self._offer(sample)
                 self.state = "ok" if agrees else "disagrees with the clock"
                 # Soon at first, which is when a wrong rate or a wrong sync would show.
                 retry_s, poll_s = 16, min(2 * poll_s, _POLL_S) if agrees else 64
@@ -81,27 +55,3 @@ class Part:
                     retry_s = _LONGEST_S if self.state.endswith("RATE") else 86400
                 wait_s, retry_s = retry_s, min(2 * retry_s, _LONGEST_S)
             yield from pause(wait_s * 1000)
-
-    def _poll(self, ip: str) -> "Steps[Sample]":
-        """The better of two exchanges in a row that agree. One alone could be a stray."""
-        last = None
-        for _ in range(5):
-            nonce = os.urandom(8)
-            request = b"\x23" + bytes(39) + nonce
-            reply, sent, received = yield from self._wifi.exchange(
-                ip, self._port, request, 24, nonce
-            )
-            yield None
-            round_trip_us = ticks_diff(received, sent)
-            utc_us, within_us = read_reply(reply, round_trip_us)
-            day, us = divmod(utc_us, 86_400_000_000)
-            if 2_000_000 < us < 86_398_000_000:  # NTP cannot name a leap second
-                ticks = ticks_add(sent, round_trip_us // 2)
-                new = Sample("ntp", self._time.tai_us(day, us), ticks, within_us, True)
-                if last:
-                    slip_us = new.tai_us - last.tai_us - ticks_diff(ticks, last.ticks)
-                    if abs(slip_us) < within_us + last.within_us + 500:
-                        return last if last.within_us + 500 < within_us else new
-                last = new
-            yield from pause(2000)
-        raise OSError("its replies disagree")

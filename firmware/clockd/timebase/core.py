@@ -1,6 +1,6 @@
 """The timebase's front: what it is told, and its judgement of the time."""
 
-from clockd.overlay import drop
+from clockd.overlay import borrow, drop
 from clockd.pure import const
 from clockd.timebase.earth import Earth
 from clockd.timebase.own_time import OwnTime
@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from collections.abc import Mapping
     from typing import Any
 
+    from clockd.timebase.claims import Claims
     from clockd.timebase.jury import Jury
     from clockd.timebase.records import Edge, Reading, Sample
 
@@ -27,7 +28,8 @@ class Timebase:
         self.steering = Steering(self.own, now_ticks)
         self.clock = self.steering.clock
         self.sky = Sky(self.clock, self.earth)
-        self.jury: Jury | None = None
+        self.claims: Claims | None = None
+        self._jury: Jury | None = None
         self.committed_us = 0  # `own.moved_us` at the last commit
         self.view = View(values, self.clock, self.sky, self.earth)
         self._changes = self._earth_us = 0
@@ -36,14 +38,22 @@ class Timebase:
 
     def _convene(self) -> None:
         values = self._values
+        if values["gps"] == "off":
+            self._jury = None
         if values["gps"] == "off" and not values["ntp"]:
-            self.jury = None
-            drop("clockd.timebase.jury")
+            self.claims = None
+            drop("clockd.timebase.claims")
             drop("clockd.timebase.witness")
-        elif self.jury is None:
-            from clockd.timebase.jury import Jury
+        elif self.claims is None:
+            from clockd.timebase.claims import Claims
 
-            self.jury = Jury(self.own)
+            self.claims = Claims(self.own)
+        if values["gps"] == "on":
+            self._jury = self.jury()
+
+    def jury(self) -> "Jury":
+        """It stays in RAM for a GPS, which needs it every second, and is otherwise borrowed."""
+        return self._jury or borrow("clockd.timebase.jury").Jury(self.own, self.claims)
 
     def configure(self, dut1_day: int | None) -> None:
         """Take up the settings, a restored record, or a new table."""
@@ -55,17 +65,17 @@ class Timebase:
         self._earth_hour = -1
         disputed = self.view.dispute
         self._convene()
-        if self.jury:
-            witnesses = self.jury.witnesses
+        if self.claims:
+            witnesses = self.claims.witnesses
             for name in ("gps", "former") * (values["gps"] == "off") + ("ntp",) * (
                 not values["ntp"]
             ):
                 witnesses.pop(name, None)
             if own.chip.source == "host" and "host" not in witnesses:
-                host = self.jury.witness("host")
+                host = self.claims.witness("host")
                 host.claim(0, own.bound_us(), True)
                 host.heard_s = own.chip.fixed_s
-                self.jury.select(host)
+                host.rule("selected", "the clock's time rests on it")
         publish(self.view, "revision", self.view.revision + 1)
         self.judge()
         if disputed and not self.view.dispute:
@@ -79,8 +89,8 @@ class Timebase:
         self.earth.adopt(data)
         if leaps.offset_s(day) != offset_s:
             self.own.fixes += 1
-            if self.jury:
-                self.jury.witnesses.clear()
+            if self.claims:
+                self.claims.witnesses.clear()
         self.configure(self.earth.manual_day)
         self.steer(now_ticks)
 
@@ -94,11 +104,11 @@ class Timebase:
     def offer(self, sample: "Sample", now_ticks: int) -> bool:
         """A sample from GPS or NTP. True is an order to set the time from it."""
         own = self.own
-        if self.jury is None or own.writing:
+        if self.claims is None or own.writing:
             return False
         if own.steady():
             fixes = own.fixes
-            commit = self.jury.hear(sample)
+            commit = self.jury().hear(sample)
             if own.fixes != fixes:
                 self.steer(now_ticks)
             return commit
@@ -132,7 +142,7 @@ class Timebase:
             # A source that knew of such a leap would have set the clock a second off UT1.
             if self.earth.may_miss_leap(chip.fixed_s + 60):
                 self._earth_us += 1_000_000
-        bound_us = max(self.own.bound_us(), self.jury.cover_us() if self.jury else 0)
+        bound_us = max(self.own.bound_us(), self.claims.cover_us() if self.claims else 0)
         bound_us += self.steering.slop_us + self._earth_us
         bound_us += bound_us // 365  # sidereal seconds are shorter
         problem = fault
@@ -154,5 +164,5 @@ class Timebase:
         publish(view, "second", second)
         publish(view, "source", chip.source)
         publish(view, "age_s", chip.count_s - chip.fixed_s)
-        publish(view, "dispute", self.jury.dispute() if self.jury else None)
+        publish(view, "dispute", self.claims.dispute() if self.claims else None)
         publish(view, "rate_doubted", chip.doubt_ppb is not None or chip.suspect_ppb > 0)

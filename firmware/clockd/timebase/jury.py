@@ -1,4 +1,4 @@
-"""Decides which source to believe. Loaded only while GPS or NTP is on.
+"""Decides which source to believe.
 
 Each source claims an interval that holds the truth, and so does the clock. Where they overlap,
 the narrower is taken whole: their intersection would be a precision that nobody measured. Where
@@ -7,16 +7,17 @@ they do not, the clock keeps its time, and its bound covers both until the dispu
 
 from clockd.pure import const
 from clockd.text import fixed
+from clockd.timebase.claims import TOLD_US
 from clockd.timebase.records import UNMEASURED
 from clockd.timebase.witness import FRESH_S, UNNOTICED_PPM, Witness
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from clockd.timebase.claims import Claims
     from clockd.timebase.own_time import OwnTime
     from clockd.timebase.records import Sample
 
 _COMMIT_S = const(3 * 3600)  # how often a live source teaches the rate, and writes the flash
-_TOLD_US = const(10_000)  # a smaller disagreement is covered, but is no news
 _MINOR_US = const(100_000)  # a smaller one lapses once the clock's own bound has grown to it
 _SURE_US = const(900_000)  # a match closer than this leaves no room for a wrong whole second
 _LEAPS_S = const(18)  # the most that a cold receiver's leap count can be behind
@@ -26,33 +27,12 @@ _TRUSTED = ("selected", "agrees")
 
 
 class Jury:
-    def __init__(self, own: "OwnTime") -> None:
-        self._own = own
-        self.witnesses: dict[str, Witness] = {}
-        self.cold_s = 0  # how fast this receiver has been at a cold start
-        self._committed: Witness | None = None  # the clock's own time at the last commit
-
-    def witness(self, name: str) -> Witness:
-        if name not in self.witnesses:
-            self.witnesses[name] = Witness(name, self._own)
-        return self.witnesses[name]
-
-    def cover_us(self) -> int:
-        most_us = 0
-        for witness in self.witnesses.values():
-            if witness.covered:
-                most_us = max(most_us, witness.cover_us())
-        return most_us
-
-    def dispute(self) -> tuple[str, int] | None:
-        for witness in self.witnesses.values():
-            if witness.standing == "disputed" and witness.bias_us >= _TOLD_US:
-                return witness.name, witness.fast_us()
-        return None
+    def __init__(self, own: "OwnTime", claims: "Claims") -> None:
+        self._own, self._claims, self.witnesses = own, claims, claims.witnesses
 
     def hear(self, sample: "Sample") -> bool:
         """True if the sample is now to be committed: learned from, saved, and set in the chip."""
-        own, witness = self._own, self.witness(sample.source)
+        own, witness = self._own, self._claims.witness(sample.source)
         fast_us, within_us = own.compare(sample)
         before_us = witness.fast_us()
         leeway_us = witness.reach_us() + _WILD_PPM * min(witness.age_s() + 1, FRESH_S)
@@ -63,7 +43,9 @@ class Jury:
             witness.since_s, run_s = witness.heard_s, run_s if was_selected else 0
         if self._agrees(witness):
             if jumped and witness.name == "gps":
-                self.cold_s = _leaps_s(before_us, within_us + own.bound_us()) or self.cold_s
+                self._claims.cold_s = (
+                    _leaps_s(before_us, within_us + own.bound_us()) or self._claims.cold_s
+                )
             self._acquit(witness, jumped)
             if not witness.bias_us:
                 return self._use(witness)
@@ -99,7 +81,7 @@ class Jury:
             own.notes.append("time set by %s: the last time was not measured" % witness.name)
         own.move(fast_us, within_us, witness.name)
         self.select(witness)
-        committed = self._committed
+        committed = self._claims.committed
         if first or committed is None:
             return True
         seconds, slow_us = committed.age_s(), -committed.fast_us()
@@ -117,8 +99,8 @@ class Jury:
 
     def committed(self, source: str, within_us: int) -> None:
         """The clock's own time has just been set from this source."""
-        self._committed = Witness("", self._own)
-        self._committed.claim(0, within_us, True)
+        committed = self._claims.committed = Witness("", self._own)
+        committed.claim(0, within_us, True)
         if source in UNMEASURED:
             self.witnesses.pop("host", None)
             self.review()
@@ -127,7 +109,7 @@ class Jury:
             for name in list(self.witnesses):
                 if name == "former" or self.witnesses[name].age_s() > FRESH_S:
                     del self.witnesses[name]
-        chosen = self.witness(source)
+        chosen = self._claims.witness(source)
         chosen.claim(0, within_us, True)
         self.select(chosen)
 
@@ -149,18 +131,18 @@ class Jury:
         """A receiver that steps back by whole seconds has most likely learned its leap count.
         It might instead have gone wrong, so the time that it gave before stays covered."""
         leaps_s = _leaps_s(-witness.fast_us(), 2 * witness.within_us)
-        if leaps_s != self.cold_s:
-            former = self.witness("former")
+        if leaps_s != self._claims.cold_s:
+            former = self._claims.witness("former")
             former.claim(0, self._own.bound_us(), True)
             former.rule("agrees", "")
-        self.cold_s = leaps_s
+        self._claims.cold_s = leaps_s
         return self._overrule(witness, "it stepped back %d s" % leaps_s)
 
     def _excuse_cold(self, witness: Witness, run_s: int) -> bool:
         own = self._own
         blur_us = own.bound_us() + witness.within_us
         leaps_s = _leaps_s(witness.fast_us(), blur_us) if witness.name == "gps" else 0
-        as_before = leaps_s == self.cold_s and run_s < _COLD_S
+        as_before = leaps_s == self._claims.cold_s and run_s < _COLD_S
         if not leaps_s or witness.bias_us or (witness.proven and not as_before):
             return False
         known = as_before or (own.chip.source == "gps" and blur_us < _MINOR_US)
@@ -180,7 +162,7 @@ class Jury:
 
     def _tell(self, witness: Witness, standing: str, reason: str, covered: bool) -> None:
         witness.rule(standing, reason, covered)
-        if witness.bias_us >= _TOLD_US:
+        if witness.bias_us >= TOLD_US:
             fast_s = fixed(witness.fast_us() // 1000, 3)
             self._own.notes.append("%s %s (%s s): %s" % (witness.name, standing, fast_s, reason))
             self._own.unsaved = True

@@ -5,7 +5,6 @@ from clockd.timebase import intervals as stored
 from clockd.timebase.chip import ROOM_QUARTER_C, UNNOTICED_PPB, Curve
 from clockd.timebase.fit import Fit, root
 from clockd.timebase.intervals import STEP_PPT, USEFUL_PPT, Interval
-from clockd.timebase.records import UNMEASURED
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -15,27 +14,20 @@ if TYPE_CHECKING:
 
 _ABSURD_PPT = const(50_000_000)  # no working crystal is this far out, so it is never corrected
 _ODD = const(16 * 16)  # a misfit of four standard deviations
-_HISTORY = const(12)
 
 
-def record(own: "OwnTime", point: list[int], found_us: int | None, source: str) -> "Steps[None]":
-    """`point` is a TAI second, how far the chip's count was ahead, and the uncertainty."""
+def record(own: "OwnTime", point: list[int], found_us: int) -> "Steps[bool]":
+    """`point` is a TAI second, how far the chip's count was ahead, and the uncertainty. Returns
+    whether it is believed."""
     chip = own.chip
-    believed = True
-    if source in UNMEASURED:
-        pass
-    elif not chip.origin or point[0] <= chip.origin[0]:
-        chip.open_interval(point)
-    else:
-        newest = _close(chip, point)
-        expected_us = newest.span_s * chip.datasheet_ppb(None) // 1000 + point[2] + chip.origin[2]
-        if newest.useful or abs(found_us or 0) > expected_us or 2 * point[2] < chip.origin[2]:
-            chip.open_interval(point)
-            believed = yield from _learn(chip, newest)
-            _clear_suspicion(own, newest, believed)
-    found = "-" if found_us is None else found_us
-    row = "%d %s %d %s %d" % (point[0], found, point[2], source, believed)
-    chip.history = chip.history[1 - _HISTORY :] + [row]
+    newest = _close(chip, point)
+    expected_us = newest.span_s * chip.datasheet_ppb(None) // 1000 + point[2] + chip.origin[2]
+    if not (newest.useful or abs(found_us) > expected_us or 2 * point[2] < chip.origin[2]):
+        return True  # the interval stays open until it can teach something
+    chip.open_interval(point)
+    believed = yield from _learn(chip, newest)
+    _clear_suspicion(own, newest, believed)
+    return believed
 
 
 def _close(chip: "ChipModel", point: list[int]) -> Interval:

@@ -18,14 +18,14 @@ _WITNESS = "standing reason covered proven bias_us since_s heard_s within_us gro
 
 
 def dump(timebase: "Timebase") -> "dict[str, Any]":
-    chip, jury = timebase.own.chip, timebase.jury
+    chip, claims = timebase.own.chip, timebase.claims
     data = {name: getattr(chip, name) for name in _CHIP.split()}
     data["curve"] = chip.curve.values if chip.curve else None
     data["uncommitted_us"] = timebase.own.moved_us - timebase.committed_us
-    data["cold_s"] = jury.cold_s if jury else 0
+    data["cold_s"] = claims.cold_s if claims else 0
     data["witnesses"] = {
         name: [witness.fast_us()] + [getattr(witness, field) for field in _WITNESS.split()]
-        for name, witness in (jury.witnesses.items() if jury else ())
+        for name, witness in (claims.witnesses.items() if claims else ())
     }
     return data
 
@@ -33,15 +33,15 @@ def dump(timebase: "Timebase") -> "dict[str, Any]":
 def restore(timebase: "Timebase", data: "dict[str, Any]", version: int) -> None:
     if version == 1:
         data = _from_format_1(data)
-    own, jury = timebase.own, timebase.jury
+    own, claims = timebase.own, timebase.claims
     for name, value in [(name, data[name]) for name in _CHIP.split()]:
         setattr(own.chip, name, value)
     own.chip.curve = Curve(data["curve"]) if data["curve"] else None
     timebase.committed_us = own.moved_us - data["uncommitted_us"]
-    if jury:
-        jury.cold_s = data["cold_s"]
+    if claims:
+        claims.cold_s = data["cold_s"]
         for name, values in data["witnesses"].items():
-            witness = jury.witness(name)
+            witness = claims.witness(name)
             witness.claim(values[0], 0, False)
             for field, value in zip(_WITNESS.split(), values[1:]):
                 setattr(witness, field, value)

@@ -4,6 +4,7 @@ from clockd import ticks
 from clockd.overlay import borrow
 from clockd.pure import const
 from clockd.tasks import LOAD_US
+from clockd.timebase.records import UNMEASURED
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -11,6 +12,7 @@ if TYPE_CHECKING:
     from clockd.timebase.core import Timebase
     from clockd.timebase.records import Edge, Sample
 
+_HISTORY = const(12)
 _REWRITE_US = const(10_000)  # a smaller error in the chip is left to the software correction
 
 
@@ -35,8 +37,6 @@ class Setting:
         fast_us, self._within_us = own.compare(sample)
         own.move(fast_us, self._within_us, sample.source)
         self._ahead_us = own.chip.ahead_ns // 1000
-        if self._timebase.jury:
-            self._timebase.jury.committed(sample.source, self._within_us)
         self._timebase.steer(now_ticks)
 
     def plan(self, now_ticks: int) -> tuple[int, int, int]:
@@ -55,7 +55,7 @@ class Setting:
 
     def written(self, edge: "Edge | None", now_ticks: int) -> None:
         """The chip's new edge is measured against the sample, so a late write costs nothing."""
-        own, chip, jury = self._own, self._own.chip, self._timebase.jury
+        own, chip, claims = self._own, self._own.chip, self._timebase.claims
         if not (edge and 0 < edge.count_s - chip.set_s < 8):
             own.disown()
             raise OSError("the RTC did not take the time")
@@ -68,17 +68,33 @@ class Setting:
             chip.forget()
         elif chip.origin:
             chip.origin[1] += change_us
-        if jury and self._found_us is None:
-            jury.witnesses.clear()
-        for witness in jury.witnesses.values() if jury else ():
+        if claims and self._found_us is None:
+            claims.witnesses.clear()
+        for witness in claims.witnesses.values() if claims else ():
             witness.heard_s += chip.count_s - count_s
             witness.since_s += chip.count_s - count_s
         self._adopt(now_ticks)
 
     def learn(self) -> "Steps[None]":
         own, sample = self._own, self._sample
-        self._timebase.committed_us = own.moved_us
-        yield LOAD_US
+        chip, timebase = own.chip, self._timebase
+        timebase.committed_us = own.moved_us
+        if timebase.claims:
+            yield LOAD_US
+            timebase.jury().committed(sample.source, self._within_us)
         point = [sample.tai_us // 1_000_000, self._ahead_us, self._within_us]
-        learning = borrow("clockd.timebase.learning")
-        yield from learning.record(own, point, self._found_us, sample.source)
+        believed = True
+        if sample.source in UNMEASURED:
+            pass
+        elif not chip.origin or point[0] <= chip.origin[0]:
+            chip.open_interval(point)
+        else:
+            yield LOAD_US
+            try:
+                learning = borrow("clockd.timebase.learning")
+                believed = yield from learning.record(own, point, self._found_us or 0)
+            except MemoryError:  # the time is still good
+                own.notes.append("too little memory to learn the rate")
+        found = "-" if self._found_us is None else self._found_us
+        row = "%d %s %d %s %d" % (point[0], found, point[2], sample.source, believed)
+        chip.history = chip.history[1 - _HISTORY :] + [row]

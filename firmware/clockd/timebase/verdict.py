@@ -4,18 +4,18 @@ from clockd.timebase.records import Sample
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from clockd.timebase.jury import Jury
+    from clockd.timebase.claims import Claims
     from clockd.timebase.own_time import OwnTime
 
 
-def trust(own: "OwnTime", jury: "Jury | None", name: str) -> "Sample | None":
+def trust(own: "OwnTime", claims: "Claims | None", name: str) -> "Sample | None":
     """Reject whoever disagrees with that source, or with "clock". Returns a time to be set."""
-    if jury is None or not (own.edge and own.steady()):
+    if claims is None or not (own.edge and own.steady()):
         raise ValueError("there is no dispute to settle")
-    chosen = jury.witnesses.get(name)
+    chosen = claims.witnesses.get(name)
     if chosen is None and name != "clock":
         raise ValueError("the clock has no time from " + name)
-    for witness in jury.witnesses.values():
+    for witness in claims.witnesses.values():
         if witness.gap_us(chosen) > 0 if chosen else witness.covered:
             witness.bias_us = abs(witness.fast_us() - (chosen.fast_us() if chosen else 0))
             witness.rule("rejected", "the user chose " + name)

@@ -24,7 +24,7 @@ def unset(rig, **settings):
 
 
 def test_optional_code_is_loaded_only_when_enabled(ready):
-    optional = {"clockd.sources.gps", "clockd.sources.ntp", "clockd.drivers.wifi"}
+    optional = {"clockd.sources.gps", "clockd.sources.ntp", "clockd.drivers.radio"}
     assert optional & set(ready.modules()) == set()
     ready.clock.set(gps="on")
     assert optional & set(ready.modules()) == {"clockd.sources.gps"}

@@ -74,8 +74,8 @@ FAULTS = {
         ("gps", "plain"),
     ),
     "the clock ignores a steady source": (
-        "timebase.jury.Jury.cover_us",
-        lambda jury: 0,
+        "timebase.claims.Claims.cover_us",
+        lambda claims: 0,
         ("host", "plain"),
     ),
     "no check of the RTC": ("timebase.crystal.CrystalCheck.hear", lambda *_: False, ("rtc", "")),

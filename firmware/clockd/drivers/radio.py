@@ -1,0 +1,32 @@
+"""The Wi-Fi radio. Loaded only when NTP is on."""
+
+from time import ticks_diff, ticks_ms
+
+import network
+
+from clockd.tasks import IDLE
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from clockd.tasks import Steps
+
+
+def pause(duration_ms: int) -> "Steps[None]":
+    start_ms = ticks_ms()
+    while ticks_diff(ticks_ms(), start_ms) < duration_ms:
+        yield IDLE
+
+
+class Radio:
+    def __init__(self) -> None:
+        self.socket: Any = None  # the one that is open, if any
+        self.wlan = network.WLAN(network.STA_IF)
+        self.wlan.active(True)
+        self.wlan.config(pm=self.wlan.PM_NONE)  # power saving delays replies by up to 100 ms
+
+    def close(self) -> None:
+        if self.socket:
+            self.socket.close()
+        self.wlan.active(False)
