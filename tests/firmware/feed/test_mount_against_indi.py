@@ -44,7 +44,13 @@ def put_and_wait(put, values, kind, name, **elements):
     until(lambda: name in values)
     values[name] = "sent"
     put(kind, name, **elements)
-    until(lambda: values[name] in ("Ok", "Alert"))
+    # A driver that is still starting may first publish what the mount held before.
+    key = "OFFSET" if name == "TIME_UTC" else "LAT"
+
+    def echoed():
+        return values[name] == "Ok" and abs(float(values[f"{name}.{key}"]) - elements[key]) < 0.02
+
+    until(lambda: values[name] == "Alert" or echoed())
     assert values[name] == "Ok"
 
 

@@ -46,6 +46,11 @@ def _last_rising_edge(pulses):
     return pulses._times[-1 if pulses._levels[-1] else -2] if len(pulses._times) > 3 else None
 
 
+def _overruling(jury, sample):
+    jury.witnesses.clear()
+    return sample.proven and abs(jury._own.compare(sample)[0]) > 10_000
+
+
 # Faults that a release once had: where each goes back in, and the worlds that should expose it.
 FAULTS = {
     "pairing by the end of RMC": (
@@ -70,7 +75,7 @@ FAULTS = {
     ),
     "a steady source overrules the clock": (
         "timebase.jury.Jury.hear",
-        lambda jury, sample: sample.proven,
+        _overruling,
         ("gps", "plain"),
     ),
     "the clock ignores a steady source": (
