@@ -117,30 +117,25 @@ class Daemon:
         if self._feed and self._feed.uart:
             self._poller.register(self._feed.uart, select.POLLIN)
 
-    def _tell_feed(self, event: str, second: int = 0) -> bool:
-        feed = self._feed
-        try:
-            if event == "serve":
-                return bool(feed.serve())
-            if event == "utc":
-                feed.utc_second()
-            else:
-                feed.sidereal_second(second)
-        except Exception as error:
-            self._parts.fail("feed", error)
-            self._rewire()
+    def _fail(self, part: str, error: Exception) -> bool:
+        self._parts.fail(part, error)
+        self._rewire()
         return False
 
-    def _tell_leds(self, second: int = -1) -> bool:
-        """Of a new second; or with none, to send a little more. True if they did."""
+    def _tell_feed(self, event: str) -> bool:
         try:
-            if second < 0:
-                return bool(self._leds.flush(self.timebase.sky.apparent.us))
-            self._leds.tick(second)
+            if event == "serve":
+                return bool(self._feed.serve())
+            self._feed.utc_second()
         except Exception as error:
-            self._parts.fail("leds", error)
-            self._rewire()
+            self._fail("feed", error)
         return False
+
+    def _flush_leds(self) -> bool:
+        try:
+            return bool(self._leds.flush(self.timebase.sky.apparent.us))
+        except Exception as error:
+            return self._fail("leds", error)
 
     def _watch_button(self) -> "Steps[None]":
         button = Button(board.input_pin("button"))
@@ -193,10 +188,18 @@ class Daemon:
         if second != self._last_s:
             # After a step or a stall, this is not the second's beginning.
             begins = second == (self._last_s + 1) % 86400 and us < 100_000
-            if begins and self._feed and time.problem is None:
-                self._tell_feed("sidereal", second)
-            if self._leds:
-                self._tell_leds(second)
+            # Guarded here, not in a function: a frame that large is allocated, which can take
+            # a third of a millisecond in a fragmented heap.
+            try:
+                if begins and self._feed and time.problem is None:
+                    self._feed.sidereal_second(second)
+            except Exception as error:
+                self._fail("feed", error)
+            try:
+                if self._leds:
+                    self._leds.tick(second)
+            except Exception as error:
+                self._fail("leds", error)
             self._last_s = second
         if face.mean:
             second = sky.mean.read(tai_us)
@@ -252,17 +255,18 @@ class Daemon:
                     restarts.note(restarts.RUNNING, 0)
                 watchdog.feed()
                 continue
-            slack_us = min(slack_us, self._sidereal(now_ticks))
-            due_ticks = ticks_add(now_ticks, slack_us)
+            sidereal_us = self._sidereal(now_ticks)
+            due_ticks = ticks_add(now_ticks, min(slack_us, sidereal_us))
             now_ticks = ticks_us()
             slack_us = ticks_diff(due_ticks, now_ticks)
-            if slack_us < _EDGE_US:
+            # An edge that an interrupt has stamped can wait for the digits.
+            if slack_us < _EDGE_US or (sidereal_us < _TRANSFER_US and edge.wired):
                 sleep_us(max(0, slack_us))
                 continue
             edge_us = edge.poll(now_ticks)
             if ticks_diff(due_ticks, ticks_us()) > _TRANSFER_US and (
                 (self._feed and self._tell_feed("serve"))
-                or (self._leds and self._tell_leds())
+                or (self._leds and self._flush_leds())
                 or face.flush()
             ):
                 woken = False

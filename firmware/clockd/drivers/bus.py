@@ -41,6 +41,10 @@ class Bus:
             return False
         return True
 
+    def send(self, address: int, data: bytearray) -> None:
+        """For the tick: unlike `writeto`, its frame is small enough not to be allocated."""
+        self._i2c.writeto(address, data)
+
     def read_registers(self, address: int, first: int, into: "Any") -> None:
         """In one transaction. On an ESP32, a write with no STOP would reset the controller."""
         self._i2c.readfrom_mem_into(address, first, into)

@@ -139,7 +139,7 @@ class Oled(SSD1306_I2C):  # type: ignore[misc]
 
     def send(self, packet: bytearray | None) -> None:
         if packet:
-            self._bus.writeto(self.addr, packet)
+            self._bus.send(self.addr, packet)
             at = (packet[1] & 7) * 128 + (packet[5] & 15) * 16 + packet[3] + 1 - self._first_column
             shown, at = self.shown, at - _HEAD
             for index in range(_HEAD, len(packet)):  # a slice would allocate
