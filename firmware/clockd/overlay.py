@@ -32,7 +32,7 @@ def borrow(name: str) -> "Any":
 
 
 def drop_constructors(*made: object) -> None:
-    """For objects that are made once at each start."""
+    """For objects that are made once each time that their module is loaded."""
     for one in made:
         del type(one).__init__
 

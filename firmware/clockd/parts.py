@@ -11,7 +11,7 @@ from micropython import const
 
 from clockd import events
 from clockd.drivers.board import SPEC
-from clockd.overlay import drop
+from clockd.overlay import drop, drop_constructors
 from clockd.tasks import IDLE, LOAD_US, Task
 
 TYPE_CHECKING = const(False)
@@ -79,6 +79,7 @@ class Parts:
                 part = self.running[name] = sys.modules[module].Part(self._view, self._offer)
             finally:
                 self._modules[name] = [loaded for loaded in sys.modules if loaded not in resident]
+            drop_constructors(part)  # its module is loaded anew for each start
             self.tasks[name] = Task(self._guard(name, part.steps()))
             self.failures.pop(name, None)
         except Exception as error:

@@ -80,3 +80,14 @@ def test_a_crash_is_recorded_when_memory_has_run_out(rig, free_bytes):
     rig.limit_heap(free_bytes)
     rig.run(1.5)
     assert any("crash: MemoryError" in event for event in rig.saved("log.json"))
+
+
+def test_every_part_can_be_stopped_and_started_again(ready):
+    for on in (True, False, True):
+        ready.clock.set(
+            gps=on, pulse=on, leds="matrix4" if on else "off", **NTP | {"ntp": "time.test" * on}
+        )
+    ready.clock.set(gps_baud=4800, feed="text", leds="segments", wifi_ssid="other")
+    ready.run(10)
+    status = ready.clock.status()
+    assert (status.failed, status.ntp, ready.facts().restarts) == ({}, {"state": "ok"}, 0)

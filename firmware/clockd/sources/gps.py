@@ -7,6 +7,7 @@ from machine import Pin
 
 from clockd import events
 from clockd.drivers import board
+from clockd.overlay import drop_constructors
 from clockd.sources.gps_listener import Listener
 from clockd.tasks import BRIEF_US, IDLE
 
@@ -29,6 +30,7 @@ class Part:
         self._pin = board.input_pin("pps")
         self.listener = Listener(time, board.LATENCY_US, ticks_us())
         board.on_edges(self._pin, self._on_edge)
+        drop_constructors(self.listener, self.listener.pulses, self.listener.receiver)
 
     def _on_edge(self, pin: Pin) -> None:
         at = self._written
