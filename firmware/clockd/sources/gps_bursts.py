@@ -7,6 +7,8 @@ from clockd import ticks
 from clockd.pure import const
 
 _PAUSE_US = const(20_000)
+_GAP_US = const(200_000)  # only a receiver that talks once a second pauses this long
+_ALIKE_US = const(60_000)
 _RMC_BYTES = const(70)
 
 
@@ -15,6 +17,7 @@ class Bursts:
         self._byte_us = 10_000_000 // baud
         self._heard_ticks = self._end_ticks = now_ticks
         self._empty_ticks = -1  # the last look that found nothing, since anything was heard
+        self._lead_us = self._alike = 0
         self._starts: list[tuple[int, int, int]] = []  # the pause before; earliest; latest
 
     def nothing(self, now_ticks: int) -> None:
@@ -42,5 +45,13 @@ class Bursts:
         # Some receivers also pause between sentences, but not for as long.
         for pause_us, earliest, latest in reversed(starts):
             if 2 * pause_us >= max(starts)[0]:
-                return earliest, latest
+                return earliest, self._checked(pause_us, latest, rmc_ticks)
         return None
+
+    def _checked(self, pause_us: int, latest: int, rmc_ticks: int) -> int:
+        """A short pause may be one of many in a second, and the burst after it about an earlier
+        instant. It counts only if RMC keeps following it by the same time."""
+        lead_us = max(0, ticks.diff(rmc_ticks, latest))
+        self._alike = self._alike + 1 if abs(lead_us - self._lead_us) < _ALIKE_US else 0
+        self._lead_us = lead_us
+        return latest if pause_us >= _GAP_US or self._alike >= 4 else ticks.add(latest, lead_us)

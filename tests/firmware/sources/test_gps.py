@@ -9,6 +9,7 @@ import pytest
 
 from lastclock import DeviceError
 from lastclock.device.doctor import examine
+from lastclock.sim.world.broadcast import sentence
 from support import gps_logs, interpreters, truth, worlds
 from support.checks import check_ticks, honest
 
@@ -229,3 +230,15 @@ def test_no_real_receivers_log_gives_a_time_outside_the_bound(start_ms):
     ]
     print(f"at {start_ms} ms: {Counter(outcomes)}")
     assert "pps" in outcomes and "false" not in outcomes
+
+
+@pytest.mark.parametrize("start_ms", [60, 150, 475, 800])
+def test_ten_bursts_a_second_with_rmc_in_only_one(tmp_path, start_ms):
+    lines = []
+    for tenth in range(50):
+        clock = f"12000{tenth / 10:.2f}"
+        rmc = f"GPRMC,{clock},A,3826.0,N,07950.4,W,0.0,,100127,,,A"
+        lines.append(sentence(f"GPGGA,{clock}," + "0," * 22 if tenth % 10 else rmc))
+        lines += [sentence("PASHR," + "1.0," * 16)] * (2 + tenth % 2)
+    (tmp_path / "log").write_bytes(b"".join(lines))
+    assert gps_logs.replay(tmp_path / "log", start_ms) != "false"
