@@ -95,6 +95,7 @@ def with_everything(w_image):
     yield abs((truth.last_s(starts_us + picos.dut1_us(pico.now_us)) + 0.5) % 1 - 0.5).max() * 1e3
     pico.run(2)
     yield _heap(pico)[0]
+    pico.gps.attached = False  # a talking GPS is slow to emulate
     _every_command(pico)
     yield from _heap(pico)
 

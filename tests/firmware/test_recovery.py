@@ -2,6 +2,7 @@
 
 import pytest
 
+from lastclock import DeviceError
 from support.checks import check_ticks
 
 NTP = {"ntp": "time.test", "wifi_ssid": "dome"}
@@ -91,3 +92,18 @@ def test_every_part_can_be_stopped_and_started_again(ready):
     ready.run(10)
     status = ready.clock.status()
     assert (status.failed, status.ntp, ready.facts().restarts) == ({}, {"state": "ok"}, 0)
+
+
+@pytest.mark.parametrize("free_bytes", [20_000, 26_000, 34_000])
+def test_commands_in_a_nearly_full_heap_work_or_say_so_and_never_crash(ready, free_bytes):
+    ready.clock.set(**NTP)
+    ready.run(15)
+    ready.limit_heap(free_bytes)
+    clock = ready.clock
+    for action in (clock.status, lambda: clock.set(latitude=50), clock.sync, clock.drift) * 2:
+        try:
+            action()
+        except DeviceError as error:
+            assert "out of memory" in str(error) and free_bytes < 30_000
+    ready.run(15)
+    assert (ready.facts().restarts, ready.shown() is None) == (0, False)

@@ -182,7 +182,7 @@ class EmulatedPico:
 
     def attach_gps(self):
         """A u-blox that sends about 490 bytes a second."""
-        broadcast = Broadcast()
+        broadcast = self.gps = Broadcast()
         broadcast.ublox, broadcast.gsv_first = True, 6
         self.mcu.uart[0].on_byte = lambda byte: setattr(broadcast, "asked", True)
         pin = self.mcu.gpio[PINS["pps"]]
@@ -192,7 +192,8 @@ class EmulatedPico:
                 self.schedule(at_us + us, partial(pin.set_input_value, bool(level)))
             for us, data in broadcast.bursts(at_us // 10**6, False):
                 self.schedule(at_us + us, partial(self.send, "gps", data))
-            self.schedule(at_us + 900_000, partial(second, at_us + 10**6))
+            if broadcast.attached:
+                self.schedule(at_us + 900_000, partial(second, at_us + 10**6))
 
         second((self.now_us // 10**6 + 1) * 10**6)
 

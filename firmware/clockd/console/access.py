@@ -42,6 +42,9 @@ class Access:
         timebase, sky = self.clerk.timebase, self.clerk.timebase.sky
         builds = sky.builds
         timebase.configure(timebase.earth.manual_day)
+        until_s = self.clerk.uptime_s + 6
         while sky.builds == builds and self.view.running and sky.longitude_ndeg is not None:
+            if self.clerk.uptime_s > until_s:
+                break
             yield IDLE
         timebase.judge()

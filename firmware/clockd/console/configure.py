@@ -3,7 +3,7 @@
 from collections import OrderedDict
 
 from clockd.drivers.board import PINS, SPEC
-from clockd.settings.rules import RULES, parse
+from clockd.overlay import borrow
 from clockd.tasks import LOAD_US
 
 TYPE_CHECKING = False
@@ -15,10 +15,12 @@ if TYPE_CHECKING:
 
 
 def do_get(access: "Access", _: object) -> "Steps[Any]":
+    yield LOAD_US
+    rules = borrow("clockd.settings.rules").RULES
     texts = OrderedDict()
-    for name in sorted(RULES):
+    for name in sorted(rules):
         if name != "wifi_password":
-            texts[name] = access.settings.stored.get(name, RULES[name].default)
+            texts[name] = access.settings.stored.get(name, rules[name].default)
             yield None
     return texts
 
@@ -31,7 +33,7 @@ def do_set(access: "Access", changes: dict[str, str]) -> "Steps[None]":
     if changes.get("leds", "off") != "off" and "led_cs" not in PINS:
         raise ValueError("this board's file has no LED pins: add them and flash again")
     today = access.view.day if access.view.running else None
-    yield from access.settings.change(changes, today, parse)
+    yield from access.settings.change(changes, today)
     yield LOAD_US
     access.configure()
     if "page" in changes:  # even if it was that already, for the button may have left it

@@ -55,6 +55,7 @@ class Console:
         yield None
         tag, words, fault = self._lines.take()
         reply = tag + "err line " + fault
+        data = None
         if not fault:
             try:
                 result = yield from self._commands.run(words, heard_ticks)
@@ -63,6 +64,8 @@ class Console:
                     reply = result.replace("\n", "\r\n") + tag + "ok {}"
                 else:
                     reply = tag + "ok " + json.dumps(result, separators=(",", ":"))
+                result = None
+                data = (reply + "\r\n").encode()
             except ValueError as error:
                 reply = "%serr input %s" % (tag, error)
             except OSError as error:
@@ -70,7 +73,8 @@ class Console:
             except MemoryError:
                 self._commands.rest()
                 reply = tag + "err device out of memory: turn off what you do not use"
-        yield from self._send((reply + "\r\n").encode())
+        data, reply = data or (reply + "\r\n").encode(), ""
+        yield from self._send(data)
         self.served += 1
         self._commands.after_reply()
 

@@ -33,17 +33,15 @@ class Settings:
         """When the manual dut1 was given, if the date was known."""
         return None if self.values["dut1"] is None else self.stored.get("dut1_day")
 
-    def change(
-        self, changes: dict[str, str], today: int | None, parse: "Any" = None
-    ) -> "Steps[None]":
+    def change(self, changes: dict[str, str], today: int | None) -> "Steps[None]":
         """All or none: nothing changes unless every value is good and the file is saved."""
-        if parse is None:
-            yield LOAD_US
-            parse = borrow(_RULES).parse
+        yield LOAD_US
+        parse = borrow(_RULES).parse
         values = {}
         for name, text in changes.items():
             yield None
             values[name] = parse(name, text)
+        parse = None  # the save needs the RAM
         yield FLASH_US
         stored = self.stored.copy()
         stored.update(changes)

@@ -68,8 +68,15 @@ class Sky:
                 yield IDLE
 
     def _hour(self, start_tai_s: int, start: tuple[int, int] | None) -> "Steps[Hour]":
-        yield LOAD_US
-        local_ns = borrow("clockd.timebase.anchor").local_ns
+        local_ns = None
+        while local_ns is None:
+            yield LOAD_US
+            try:
+                local_ns = borrow("clockd.timebase.anchor").local_ns
+            except MemoryError:  # until whatever else is borrowed has been dropped
+                tai_s = self._clock.tai_s
+                while tai_s == self._clock.tai_s:
+                    yield IDLE
         longitude_ndeg = self.longitude_ndeg or 0
         start = start or (yield from local_ns(self._earth, start_tai_s, longitude_ndeg))
         end = yield from local_ns(self._earth, start_tai_s + SPAN_S, longitude_ndeg)
