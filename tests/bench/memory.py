@@ -111,8 +111,11 @@ def ntp_in_a_small_heap(w_image):
     pico.run(12)
     clock = Clock(VirtualTransport(pico))
     runs = clock.status().source == "ntp"
-    clock.set(latitude=50)
-    clock.sync(host_error=0)
+    try:
+        clock.set(latitude=50)
+        clock.sync(host_error=0)
+    except DeviceError:  # out of memory
+        runs = False
     runs = runs and clock.status().valid and not pico.restarts
     pico.send("console", b"repl\n")
     pico.run(1.5)

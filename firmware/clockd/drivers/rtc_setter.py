@@ -11,7 +11,7 @@ if TYPE_CHECKING:
 
     from clockd.drivers.bus import Bus
 
-_SPARE_BYTES = 30_000  # with less free, the driver's 10 kB might not load
+_SPARE_BYTES = 45_000  # with less free, the driver's 10 kB might not load
 _Fields = namedtuple("_Fields", "tm_year tm_mon tm_mday tm_hour tm_min tm_sec tm_wday")
 
 _roomy = gc.mem_free() > _SPARE_BYTES

@@ -167,6 +167,7 @@ def test_the_chip_is_set_when_there_is_no_room_for_adafruits_driver(make_rig):
     rig.run(12)  # until the last command has been dropped
     rig.limit_heap(36_000)
     rig.clock.sync(host_error=0)
+    rig.limit_heap(10**7)
     rig.power_cycle(60)
     assert abs(rig.error_ms()[0]) < 2
     assert rig.rtc().registers[3:7] == [3, 0x01, 0x03, 0x28]  # Wednesday, 1 March
