@@ -1,3 +1,3 @@
-from clockd.boot import run
+from clockd.runtime.boot import run
 
 run()

@@ -136,5 +136,7 @@ def idle_bytes(image, feed):
     pico = _pico(image, feed=feed)
     pico.run(3)
     pico.take_prompt()
-    pico.at_prompt("import sys; sys.modules['clockd.events'].stamp = None; sys.modules.clear()")
+    pico.at_prompt(
+        "import sys; sys.modules['clockd.storage.events'].stamp = None; sys.modules.clear()"
+    )
     return float(pico.at_prompt((rig.ON_MICROPYTHON / "allocation.py").read_text(), 40).split()[0])

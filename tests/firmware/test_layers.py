@@ -10,16 +10,19 @@ import pytest
 from lastclock.resources import CLOCKD
 from lastclock.sim.process import WORLD
 
-PURE = {"civil", "instants", "text", "tasks", "pure", "ticks", "overlay", "sentence"}
+PURE = {"basics", "runtime.tasks", "runtime.memory"}
 VIEW = "timebase.view"
 MAY_IMPORT = {
     "astro": set(),
+    "basics": set(),
+    "storage": PURE,
     "timebase": PURE | {"astro"},
     "drivers": PURE,
-    "settings": PURE | {"store"},
-    "sources": PURE | {"drivers", "timebase", "events"},
-    "face": PURE | {"drivers", VIEW, "astro", "events", "store"},
-    "feed": PURE | {"drivers", VIEW, "events"},
+    "settings": PURE | {"storage"},
+    "sources": PURE | {"drivers", "timebase", "storage.events"},
+    "keeping": PURE | {"timebase", "sources", "settings", "storage"},
+    "face": PURE | {"drivers", VIEW, "astro", "storage"},
+    "feed": PURE | {"drivers", VIEW, "storage.events"},
 }
 
 
@@ -54,7 +57,9 @@ def test_a_room_imports_only_what_it_may(room):
 
 def test_the_console_never_imports_the_daemon():
     for path in (CLOCKD / "console").glob("*.py"):
-        assert not {"clockd.daemon", "clockd.boot"} & set(imports(path, FIRMWARE)), path
+        assert not {"clockd.runtime.daemon", "clockd.runtime.boot"} & set(
+            imports(path, FIRMWARE)
+        ), path
 
 
 @pytest.mark.parametrize("room", ["face", "feed", "console"])

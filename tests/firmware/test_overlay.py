@@ -9,7 +9,7 @@ def test_a_dropped_constructor_is_collected(tmp_path):
     printed = unix(
         f"""
 import gc
-from clockd.overlay import drop_constructors
+from clockd.runtime.memory import drop_constructors
 sys.path.append({str(tmp_path)!r})
 from once import Once
 made = Once()

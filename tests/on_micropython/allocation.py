@@ -4,8 +4,8 @@ import gc
 
 import machine
 
-from clockd.daemon import Daemon
 from clockd.drivers.bus import Bus
+from clockd.runtime.daemon import Daemon
 from clockd.settings.current import Settings
 
 

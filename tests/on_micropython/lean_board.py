@@ -89,7 +89,7 @@ def prepare(folder, registers):
     """The wasm build's collector misses roots on its stack, so the daemon must not call it."""
     REGISTERS[:] = registers
     sys.path[:] = [folder]
-    __import__("clockd.overlay").overlay.gc = Modules
-    __import__("clockd.boot")
-    __import__("clockd.parts").parts.gc = Modules
-    __import__("clockd.daemon").daemon.gc = Modules
+    __import__("clockd.runtime.memory").runtime.memory.gc = Modules
+    __import__("clockd.runtime.boot")
+    __import__("clockd.runtime.parts").runtime.parts.gc = Modules
+    __import__("clockd.runtime.daemon").runtime.daemon.gc = Modules

@@ -4,7 +4,7 @@ import os
 
 import vfs
 
-from clockd import store
+from clockd.storage import store
 
 SIZE = 1024
 

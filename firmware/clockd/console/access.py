@@ -5,21 +5,21 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any
 
-    from clockd.clerk import Clerk
     from clockd.face.face import Face
-    from clockd.parts import Parts
+    from clockd.keeping.keeper import Keeper
+    from clockd.runtime.parts import Parts
     from clockd.settings.current import Settings
     from clockd.sources.rtc import RtcSource
     from clockd.timebase.view import View
 
 
 class Access:
-    """The time is read from `view`. Whatever would change it is an errand for `clerk`."""
+    """The time is read from `view`. Whatever would change it is a request to `keeper`."""
 
     def __init__(
         self,
         view: "View",
-        clerk: "Clerk",
+        keeper: "Keeper",
         rtc: "RtcSource",
         settings: "Settings",
         face: "Face",
@@ -27,7 +27,7 @@ class Access:
         configure: "Callable[[], None]",
     ) -> None:
         self.view = view
-        self.clerk, self.rtc, self.settings = clerk, rtc, settings
+        self.keeper, self.rtc, self.settings = keeper, rtc, settings
         self.face, self.parts, self.configure = face, parts, configure
         # When the line's first byte and its end were read, and when the last reply began.
         self.first_ticks = self.heard_ticks = self.replied_ticks = 0

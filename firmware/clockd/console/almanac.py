@@ -4,8 +4,8 @@ from collections import OrderedDict
 
 from clockd.astro import sidereal
 from clockd.astro.nutation import eqeq_steps
-from clockd.civil import iso
-from clockd.instants import parse_date, parse_hms_us, parse_iso
+from clockd.basics.civil import iso
+from clockd.basics.instants import parse_date, parse_hms_us, parse_iso
 from clockd.settings.rules import parse
 
 TYPE_CHECKING = False
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from clockd.console.access import Access
-    from clockd.tasks import Steps
+    from clockd.runtime.tasks import Steps
 
 
 def _instant_text(ut1_us: int) -> str:

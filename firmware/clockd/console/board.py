@@ -1,7 +1,7 @@
 """The commands that help, and that stop the clock."""
 
+from clockd.basics.text import parse_fixed
 from clockd.drivers import board
-from clockd.text import parse_fixed
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -2,17 +2,17 @@
 
 from collections import OrderedDict
 
-from clockd import errands
 from clockd.drivers.board import PINS, SPEC
-from clockd.overlay import borrow
-from clockd.tasks import LOAD_US
+from clockd.keeping import requests
+from clockd.runtime.memory import borrow
+from clockd.runtime.tasks import LOAD_US
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
     from clockd.console.access import Access
-    from clockd.tasks import Steps
+    from clockd.runtime.tasks import Steps
 
 
 def do_get(access: "Access", _: object) -> "Steps[Any]":
@@ -39,4 +39,4 @@ def do_set(access: "Access", changes: dict[str, str]) -> "Steps[None]":
     access.configure()
     if "page" in changes:  # even if it was that already, for the button may have left it
         access.face.turn_to(changes["page"])
-    yield from errands.settle(access.clerk)
+    yield from requests.settle(access.keeper)

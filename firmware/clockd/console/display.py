@@ -2,14 +2,14 @@
 
 from binascii import b2a_base64
 
-from clockd.tasks import IDLE
+from clockd.runtime.tasks import IDLE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
     from clockd.console.access import Access
-    from clockd.tasks import Steps
+    from clockd.runtime.tasks import Steps
 
 
 def do_light(access: "Access", options: dict[str, str]) -> None:

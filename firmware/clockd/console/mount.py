@@ -1,15 +1,15 @@
 """The command that sets the mount."""
 
-from clockd import events
-from clockd.overlay import borrow
-from clockd.tasks import IDLE, LOAD_US
+from clockd.runtime.memory import borrow
+from clockd.runtime.tasks import IDLE, LOAD_US
+from clockd.storage import events
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
     from clockd.console.access import Access
-    from clockd.tasks import Steps
+    from clockd.runtime.tasks import Steps
 
 
 def do_mount(access: "Access", action: str, options: dict[str, str]) -> "Steps[Any]":

@@ -7,14 +7,14 @@ from machine import Pin
 from micropython import const
 
 from clockd.drivers.board import PINS
-from clockd.tasks import IDLE
+from clockd.runtime.tasks import IDLE
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from typing import Any
 
     from clockd.console.access import Access
-    from clockd.tasks import Steps
+    from clockd.runtime.tasks import Steps
     from clockd.timebase.records import Edge
 
 _WATCH_MS = const(24_000)

@@ -6,13 +6,13 @@ from time import ticks_diff, ticks_ms, ticks_us
 from micropython import const
 
 from clockd.console.lines import Lines
-from clockd.tasks import BRIEF_US, IDLE
+from clockd.runtime.tasks import BRIEF_US, IDLE
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from clockd.console.table import Commands
     from clockd.drivers.usb import ConsolePort
-    from clockd.tasks import Steps
+    from clockd.runtime.tasks import Steps
 
 _HALF_SENT_MS = const(10_000)
 _UNREAD_MS = const(2000)

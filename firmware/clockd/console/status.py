@@ -3,17 +3,18 @@
 from collections import OrderedDict
 from time import ticks_us
 
-from clockd import VERSION, events, store
-from clockd.civil import date_text, iso
+from clockd import VERSION
+from clockd.basics.civil import date_text, iso
+from clockd.basics.text import hms
 from clockd.drivers.board import SPEC
-from clockd.text import hms
+from clockd.storage import events, store
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
     from clockd.console.access import Access
-    from clockd.tasks import Steps
+    from clockd.runtime.tasks import Steps
 
 
 PROTOCOL = 1
@@ -25,7 +26,7 @@ def do_version(access: "Access", _: object) -> object:
 
 
 def do_log(access: "Access", _: object) -> object:
-    access.clerk.log()
+    access.keeper.log()
     return {"events": events.entries}
 
 

@@ -5,15 +5,15 @@ It returns the reply, or is a generator of steps that does.
 """
 
 from clockd.console.lines import unquote
-from clockd.overlay import borrow
-from clockd.tasks import LOAD_US
+from clockd.runtime.memory import borrow
+from clockd.runtime.tasks import LOAD_US
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
     from clockd.console.access import Access
-    from clockd.tasks import Steps
+    from clockd.runtime.tasks import Steps
 
 # Each command's module, its number of plain arguments, and the KEY=VALUE options that it takes.
 # As text, it takes a quarter of the RAM.

@@ -3,16 +3,16 @@
 import json
 from time import ticks_diff, ticks_us
 
-from clockd import errands
-from clockd.instants import parse_iso
-from clockd.text import parse_fixed
+from clockd.basics.instants import parse_iso
+from clockd.basics.text import parse_fixed
+from clockd.keeping import requests
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
     from clockd.console.access import Access
-    from clockd.tasks import Steps
+    from clockd.runtime.tasks import Steps
 
 
 _UNMEASURED_US = 2_000_000  # the least that is claimed for a time that nobody measured
@@ -29,13 +29,13 @@ def do_time(access: "Access", instant: str, options: dict[str, str]) -> "Steps[N
         raise ValueError("within is 0 to 900 s; source is manual, host or host?")
     if source == "host?" or "at" not in options:
         within_us = max(within_us, _UNMEASURED_US)
-    yield from errands.set_time(access.clerk, source, tai_us, ticks, within_us)
+    yield from requests.set_time(access.keeper, source, tai_us, ticks, within_us)
 
 
 def do_trust(access: "Access", name: str, _: object) -> "Steps[None]":
     if name not in ("clock", "gps", "ntp", "host"):
         raise ValueError("trust one of: clock gps ntp host")
-    return errands.trust(access.clerk, name)
+    return requests.trust(access.keeper, name)
 
 
 def do_earth(access: "Access", table: str, _: object) -> "Steps[None]":
@@ -43,8 +43,8 @@ def do_earth(access: "Access", table: str, _: object) -> "Steps[None]":
         data = json.loads(table)
     except (ValueError, RuntimeError):
         raise ValueError("not a valid table")
-    return errands.adopt_table(access.clerk, data)
+    return requests.adopt_table(access.keeper, data)
 
 
 def do_drift(access: "Access", _: object) -> "Steps[Any]":
-    return errands.drift(access.clerk)
+    return requests.drift(access.keeper)

@@ -4,7 +4,7 @@ import adafruit_ssd1306
 from adafruit_ssd1306 import SSD1306_I2C
 from micropython import const
 
-from clockd.overlay import drop, drop_methods
+from clockd.runtime.memory import drop, drop_methods
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

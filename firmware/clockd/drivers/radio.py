@@ -4,13 +4,13 @@ from time import ticks_diff, ticks_ms
 
 import network
 
-from clockd.tasks import IDLE
+from clockd.runtime.tasks import IDLE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from clockd.tasks import Steps
+    from clockd.runtime.tasks import Steps
 
 
 def pause(duration_ms: int) -> "Steps[None]":

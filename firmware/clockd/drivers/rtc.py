@@ -2,7 +2,7 @@
 
 from micropython import const
 
-from clockd.civil import day_of
+from clockd.basics.civil import day_of
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

@@ -3,7 +3,7 @@
 import gc
 from collections import namedtuple
 
-from clockd.civil import date_of
+from clockd.basics.civil import date_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

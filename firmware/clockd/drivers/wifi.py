@@ -5,12 +5,12 @@ import socket
 from time import sleep_us, ticks_diff, ticks_us
 
 from clockd.drivers.radio import pause
-from clockd.tasks import BRIEF_US
+from clockd.runtime.tasks import BRIEF_US
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from clockd.drivers.radio import Radio
-    from clockd.tasks import Steps
+    from clockd.runtime.tasks import Steps
 
 
 def join(radio: "Radio", ssid: str, password: str) -> "Steps[None]":

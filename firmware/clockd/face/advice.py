@@ -1,7 +1,7 @@
 """What the face says when something is wrong, in lines of 15 characters."""
 
-from clockd import store
-from clockd.text import fixed, span
+from clockd.basics.text import fixed, span
+from clockd.storage import store
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

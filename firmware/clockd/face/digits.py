@@ -7,7 +7,7 @@ TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from clockd.tasks import Steps
+    from clockd.runtime.tasks import Steps
 
 _WIDTH = const(16)
 _GLYPH_US = const(25_000)

@@ -9,14 +9,14 @@ from time import sleep_us
 from machine import Pin
 from micropython import const
 
-from clockd import events
 from clockd.drivers.board import PINS
 from clockd.drivers.oled import Oled
 from clockd.face import light
 from clockd.face.canvas import Canvas
 from clockd.face.last_page import LastPage
-from clockd.overlay import borrow
-from clockd.tasks import BRIEF_US, IDLE, LOAD_US
+from clockd.runtime.memory import borrow
+from clockd.runtime.tasks import BRIEF_US, IDLE, LOAD_US
+from clockd.storage import events
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from clockd.drivers.bus import Bus
-    from clockd.tasks import Steps
+    from clockd.runtime.tasks import Steps
     from clockd.timebase.view import View
 
 _PAGES = const(("last", "utc", "target", "health"))

@@ -5,8 +5,8 @@ A line has room for 15 characters, and none may hang below the line.
 
 from micropython import const
 
-from clockd import store
-from clockd.text import hms, span
+from clockd.basics.text import hms, span
+from clockd.storage import store
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

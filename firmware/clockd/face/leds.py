@@ -7,12 +7,12 @@ from micropython import const
 from clockd.drivers.max7219 import Chain
 from clockd.face import led_font as font
 from clockd.face.doubt import exact_digits
-from clockd.tasks import IDLE
+from clockd.runtime.tasks import IDLE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from clockd.face.face import Face
-    from clockd.tasks import Steps
+    from clockd.runtime.tasks import Steps
     from clockd.timebase.view import View
 
 _ARM_US = const(950_000)  # the loop wakes at least once after this

@@ -2,12 +2,12 @@
 
 from micropython import const
 
-from clockd.civil import date_text
+from clockd.basics.civil import date_text
+from clockd.basics.text import fixed, hms, span
 from clockd.face import advice, digits
 from clockd.face.canvas import COLUMNS
 from clockd.face.doubt import exact_digits
 from clockd.face.last_page import LastPage, spread
-from clockd.text import fixed, hms, span
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from typing import Any
 
     from clockd.face.canvas import Canvas
-    from clockd.tasks import Steps
+    from clockd.runtime.tasks import Steps
     from clockd.timebase.view import View
 
 _SMALL = const(20)  # the height of the word UTC, and of the digits under it

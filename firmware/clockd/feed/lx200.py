@@ -2,9 +2,9 @@
 
 from time import ticks_us
 
+from clockd.basics.text import hms
 from clockd.feed import meade
 from clockd.feed.link import Link
-from clockd.text import hms
 
 
 class Feed(Link):

@@ -1,6 +1,6 @@
 """Meade's LX200 notation. Longitude is west-positive, and the offset is UTC minus local."""
 
-from clockd.civil import date_of
+from clockd.basics.civil import date_of
 
 
 def angle(ndeg: int, digits: int, seconds: bool, signed: bool = True) -> str:

@@ -1,9 +1,9 @@
 """feed=nmea: the clock stands in for a GPS receiver, and adds $PLAST."""
 
-from clockd.civil import date_of
+from clockd.basics.civil import date_of
+from clockd.basics.sentence import frame
+from clockd.basics.text import hms
 from clockd.feed.link import Link
-from clockd.sentence import frame
-from clockd.text import hms
 
 _HMS = "%02d%02d%02d"
 

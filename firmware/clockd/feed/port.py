@@ -6,13 +6,13 @@ from machine import Pin
 
 from clockd.drivers import board
 from clockd.feed.link import Link
-from clockd.tasks import BRIEF_US, IDLE
+from clockd.runtime.tasks import BRIEF_US, IDLE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from machine import UART
 
-    from clockd.tasks import Steps
+    from clockd.runtime.tasks import Steps
     from clockd.timebase.view import View
 
 

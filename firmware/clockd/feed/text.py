@@ -1,7 +1,7 @@
 """feed=text: HH:MM:SS on each sidereal second, and silence while the time is untrusted."""
 
+from clockd.basics.text import hms
 from clockd.feed.link import Link
-from clockd.text import hms
 
 
 class Feed(Link):

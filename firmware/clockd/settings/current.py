@@ -1,14 +1,14 @@
 """The settings in force, and their file. Values are stored as typed."""
 
-from clockd import store
-from clockd.overlay import borrow
-from clockd.tasks import FLASH_US, LOAD_US
+from clockd.runtime.memory import borrow
+from clockd.runtime.tasks import FLASH_US, LOAD_US
+from clockd.storage import store
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
-    from clockd.tasks import Steps
+    from clockd.runtime.tasks import Steps
 
 _RULES = "clockd.settings.rules"
 

@@ -3,7 +3,7 @@
 Give the help as `__debug__ and "..."`: the bundle's compiler then leaves it off the board.
 """
 
-from clockd.text import parse_fixed
+from clockd.basics.text import parse_fixed
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -5,17 +5,17 @@ from time import ticks_us
 
 from machine import Pin
 
-from clockd import events
 from clockd.drivers import board
-from clockd.overlay import drop_constructors
+from clockd.runtime.memory import drop_constructors
+from clockd.runtime.tasks import BRIEF_US, IDLE
 from clockd.sources.gps_listener import Listener
-from clockd.tasks import BRIEF_US, IDLE
+from clockd.storage import events
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from clockd.tasks import Steps
+    from clockd.runtime.tasks import Steps
     from clockd.timebase.records import Sample
     from clockd.timebase.view import View
 

@@ -3,8 +3,8 @@
 RMC may come last and end after the next pulse, but its burst starts after its own.
 """
 
-from clockd import ticks
-from clockd.pure import const
+from clockd.basics import ticks
+from clockd.basics.const import const
 
 _PAUSE_US = const(20_000)
 _GAP_US = const(200_000)  # only a receiver that talks once a second pauses this long

@@ -1,7 +1,7 @@
 """Turns a receiver's bytes and pulses into samples, claiming only what is sure. It does no I/O."""
 
-from clockd import ticks
-from clockd.pure import const
+from clockd.basics import ticks
+from clockd.basics.const import const
 from clockd.sources.gps_bursts import Bursts
 from clockd.sources.gps_pulses import Pulses
 from clockd.sources.gps_sentences import Receiver

@@ -1,7 +1,7 @@
 """Finds which of a GPS pulse's edges marks the second. It does no I/O."""
 
-from clockd import ticks
-from clockd.pure import const
+from clockd.basics import ticks
+from clockd.basics.const import const
 
 _NARROW_US = const(1000)  # edges this close may share one interrupt, so they count as one
 _SHORT_US = const(300_000)  # the longest pulse that is plainly not the gap between two

@@ -1,9 +1,9 @@
 """Reads a GPS receiver's NMEA. Loaded only when GPS is on."""
 
-from clockd.civil import day_of
-from clockd.instants import parse_hms_us
-from clockd.sentence import frame, unframe
-from clockd.text import parse_fixed
+from clockd.basics.civil import day_of
+from clockd.basics.instants import parse_hms_us
+from clockd.basics.sentence import frame, unframe
+from clockd.basics.text import parse_fixed
 
 
 def _ndeg(text: str, letter: str, letters: tuple[str, str], limit_deg: int) -> int:

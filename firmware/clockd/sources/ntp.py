@@ -2,16 +2,16 @@
 
 from micropython import const
 
-from clockd import events
 from clockd.drivers.radio import Radio, pause
-from clockd.overlay import borrow
-from clockd.tasks import LOAD_US
+from clockd.runtime.memory import borrow
+from clockd.runtime.tasks import LOAD_US
+from clockd.storage import events
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from clockd.tasks import Steps
+    from clockd.runtime.tasks import Steps
     from clockd.timebase.records import Sample
     from clockd.timebase.view import View
 

@@ -11,7 +11,7 @@ from clockd.timebase.records import Sample
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from clockd.drivers.radio import Radio
-    from clockd.tasks import Steps
+    from clockd.runtime.tasks import Steps
     from clockd.timebase.view import View
 
 

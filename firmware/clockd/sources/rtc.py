@@ -4,14 +4,14 @@ from time import ticks_diff, ticks_us
 
 from clockd.drivers.board import Stamps
 from clockd.drivers.rtc import Rtc
+from clockd.runtime.tasks import IDLE
 from clockd.sources.rtc_edge import EdgeFinder
-from clockd.tasks import IDLE
 from clockd.timebase.records import Reading
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from clockd.drivers.bus import Bus
-    from clockd.tasks import Steps
+    from clockd.runtime.tasks import Steps
     from clockd.timebase.core import Timebase
 
 

@@ -3,42 +3,42 @@
 from time import ticks_diff, ticks_ms, ticks_us
 
 from clockd.drivers import rtc_setter
-from clockd.tasks import IDLE
-from clockd.timebase.setting import Setting
+from clockd.runtime.tasks import IDLE
+from clockd.timebase.time_change import TimeChange
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from clockd.runtime.tasks import Steps
     from clockd.sources.rtc_edge import EdgeFinder
-    from clockd.tasks import Steps
     from clockd.timebase.core import Timebase
     from clockd.timebase.records import Sample
 
 
 def set_time(
     timebase: "Timebase", finder: "EdgeFinder", sample: "Sample", rewrite: bool
-) -> "Steps[Setting]":
+) -> "Steps[TimeChange]":
     """All but the learning, which needs the RAM. Raises OSError if the chip fails."""
     own = timebase.own
     if own.finding in (None, "starting"):
         yield from _await_edge(finder)
         yield IDLE  # in which the timebase hears of it
     yield None
-    setting = Setting(timebase, sample, rewrite, ticks_us())
-    if setting.rewrite:
+    change = TimeChange(timebase, sample, rewrite, ticks_us())
+    if change.rewrite:
         yield None
         if finder.rtc is None:
             raise OSError("the RTC does not answer")
         edge = None
         try:
-            tag, count_s, at_ticks = setting.plan(ticks_us())
+            tag, count_s, at_ticks = change.plan(ticks_us())
             timebase.steering.spoil_tag = False
             finder.rtc.write_tag(tag)
             finder.write_at(at_ticks, rtc_setter.prepare(finder.rtc.bus, count_s))
             yield from _await_edge(finder)
             edge = finder.edge()
         finally:
-            setting.written(edge, ticks_us())
-    return setting
+            change.written(edge, ticks_us())
+    return change
 
 
 def _await_edge(finder: "EdgeFinder") -> "Steps[None]":

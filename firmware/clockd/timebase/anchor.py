@@ -5,7 +5,7 @@ from clockd.astro.sidereal import quantities_ns
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from clockd.tasks import Steps
+    from clockd.runtime.tasks import Steps
     from clockd.timebase.earth import Earth
 
 

@@ -1,6 +1,6 @@
 """What is known of the RTC's error, and how well. Rates are positive when the chip is fast."""
 
-from clockd.pure import const
+from clockd.basics.const import const
 
 UNNOTICED_PPB = 300_000  # the CPU's crystal would expose any faster rate
 ROOM_QUARTER_C = 100  # the curve's origin

@@ -1,7 +1,7 @@
 """The timebase's front: what it is told, and its judgement of the time."""
 
-from clockd.overlay import borrow, drop
-from clockd.pure import const
+from clockd.basics.const import const
+from clockd.runtime.memory import borrow, drop
 from clockd.timebase.earth import Earth
 from clockd.timebase.own_time import OwnTime
 from clockd.timebase.sky import Sky

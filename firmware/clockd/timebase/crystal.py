@@ -1,7 +1,7 @@
 """The CPU's crystal as a witness of the RTC's rate."""
 
-from clockd import ticks
-from clockd.pure import const
+from clockd.basics import ticks
+from clockd.basics.const import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -1,10 +1,10 @@
 """The chip's rate and its history, as the console's `drift` gives them."""
 
-from clockd.civil import iso
+from clockd.basics.civil import iso
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from clockd.tasks import Steps
+    from clockd.runtime.tasks import Steps
     from clockd.timebase.chip import ChipModel
     from clockd.timebase.view import View
 

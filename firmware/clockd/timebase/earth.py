@@ -2,7 +2,7 @@
 
 from binascii import a2b_base64
 
-from clockd.civil import DAYS, date_of, day_of
+from clockd.basics.civil import DAYS, date_of, day_of
 from clockd.timebase.leaps import BUILT_IN_DAY, Leaps
 
 TYPE_CHECKING = False

@@ -2,7 +2,7 @@
 
 from binascii import a2b_base64
 
-from clockd.civil import DAYS
+from clockd.basics.civil import DAYS
 from clockd.timebase.leaps import Leaps
 
 TYPE_CHECKING = False

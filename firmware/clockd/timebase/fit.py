@@ -4,11 +4,11 @@ The terms are 1, T, T squared, age, and the aging register. Each is scaled by th
 chips are assumed to have in it, so that every prior is a unit normal. Rates are in ppt.
 """
 
-from clockd.pure import const
+from clockd.basics.const import const
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from clockd.tasks import Steps
+    from clockd.runtime.tasks import Steps
     from clockd.timebase.intervals import Interval
 
 _RATE_PPT = const(50_000_000)  # so wide that one interval is taken as it stands

@@ -1,6 +1,6 @@
 """What the RTC did between two syncs. Rates are in parts per trillion."""
 
-from clockd.pure import const
+from clockd.basics.const import const
 
 USEFUL_PPT = 500_000  # a measurement vaguer than this teaches nothing
 STEP_PPT = 100_000  # one step of the aging register, nominally; real chips give 55 to 120 ppb

@@ -5,8 +5,8 @@ the narrower is taken whole: their intersection would be a precision that nobody
 they do not, the clock keeps its time, and its bound covers both until the dispute is settled.
 """
 
-from clockd.pure import const
-from clockd.text import fixed
+from clockd.basics.const import const
+from clockd.basics.text import fixed
 from clockd.timebase.claims import TOLD_US
 from clockd.timebase.records import UNMEASURED
 from clockd.timebase.witness import FRESH_S, UNNOTICED_PPM, Witness

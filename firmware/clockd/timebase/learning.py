@@ -1,6 +1,6 @@
 """Learns the RTC's curve from its syncs, and says which of them are in doubt."""
 
-from clockd.pure import const
+from clockd.basics.const import const
 from clockd.timebase import intervals as stored
 from clockd.timebase.chip import ROOM_QUARTER_C, UNNOTICED_PPB, Curve
 from clockd.timebase.fit import Fit, root
@@ -8,7 +8,7 @@ from clockd.timebase.intervals import STEP_PPT, USEFUL_PPT, Interval
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from clockd.tasks import Steps
+    from clockd.runtime.tasks import Steps
     from clockd.timebase.chip import ChipModel
     from clockd.timebase.own_time import OwnTime
 

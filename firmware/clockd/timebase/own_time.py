@@ -1,6 +1,6 @@
 """The clock's own time: the RTC's count, less what is known of its error."""
 
-from clockd import ticks
+from clockd.basics import ticks
 from clockd.timebase.chip import ChipModel
 from clockd.timebase.crystal import CrystalCheck
 from clockd.timebase.records import CPU_PPM

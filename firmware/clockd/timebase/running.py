@@ -1,8 +1,8 @@
 """The running clock: TAI on the CPU's counter, steered by making a second longer or shorter."""
 
-from clockd.pure import const
-from clockd.ticks import add as ticks_add
-from clockd.ticks import diff as ticks_diff
+from clockd.basics.const import const
+from clockd.basics.ticks import add as ticks_add
+from clockd.basics.ticks import diff as ticks_diff
 
 _SLEW_US = const(25_000)  # the most in one second
 

@@ -1,13 +1,13 @@
 """Local sidereal time on the running clock: a slow anchor each hour, and a fast reading."""
 
 from clockd.astro.line import SPAN_S, Line
-from clockd.overlay import borrow
-from clockd.pure import const
-from clockd.tasks import IDLE, LOAD_US
+from clockd.basics.const import const
+from clockd.runtime.memory import borrow
+from clockd.runtime.tasks import IDLE, LOAD_US
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from clockd.tasks import Steps
+    from clockd.runtime.tasks import Steps
     from clockd.timebase.earth import Earth
     from clockd.timebase.running import RunningClock
 

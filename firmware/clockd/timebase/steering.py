@@ -1,8 +1,8 @@
 """Keeps the running clock on the clock's own time, and says when there is none."""
 
-from clockd import ticks
-from clockd.pure import const
-from clockd.text import fixed
+from clockd.basics import ticks
+from clockd.basics.const import const
+from clockd.basics.text import fixed
 from clockd.timebase.records import CPU_PPM
 from clockd.timebase.running import RunningClock
 

@@ -8,8 +8,8 @@ from typing import Any, Self
 from urllib.parse import quote
 
 from clockd.astro.sidereal import DAY_US
-from clockd.civil import date_text
-from clockd.instants import parse_iso
+from clockd.basics.civil import date_text
+from clockd.basics.instants import parse_iso
 from lastclock.device import drift, ports, selftest, status, sync
 from lastclock.device.console import Console, Transport
 from lastclock.device.screen import Screen

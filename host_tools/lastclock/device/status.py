@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from clockd.instants import parse_hms_us
+from clockd.basics.instants import parse_hms_us
 from lastclock.inputs.instants import hours_text
 
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from clockd.astro.sidereal import DAY_US
-from clockd.instants import parse_iso
+from clockd.basics.instants import parse_iso
 from lastclock.device import doctor, hostclock, status
 from lastclock.device.console import Console
 from lastclock.errors import DeviceError, InputError, LinkError

@@ -7,9 +7,9 @@ from dataclasses import astuple, dataclass, fields
 from pathlib import Path
 
 from clockd.astro.sidereal import DAY_US
-from clockd.civil import day_of
-from clockd.instants import parse_hms_us
-from clockd.sentence import unframe
+from clockd.basics.civil import day_of
+from clockd.basics.instants import parse_hms_us
+from clockd.basics.sentence import unframe
 from clockd.sources.gps_sentences import Receiver
 from lastclock.device.console import Transport
 from lastclock.errors import InputError

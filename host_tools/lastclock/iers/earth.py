@@ -13,7 +13,7 @@ from typing import Any
 import astropy_iers_data
 
 from clockd.astro.sidereal import DAY_US
-from clockd.civil import DAYS, date_text, day_of
+from clockd.basics.civil import DAYS, date_text, day_of
 from clockd.timebase.earth import STEP_US
 from clockd.timebase.leaps import Leaps
 from lastclock.errors import InputError

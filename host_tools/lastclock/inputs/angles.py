@@ -7,7 +7,7 @@ from datetime import time
 from fractions import Fraction
 
 from clockd.astro.sidereal import DAY_NS
-from clockd.text import hms
+from clockd.basics.text import hms
 from lastclock.errors import InputError, warn
 from lastclock.inputs.spelling import VALUE_LIMIT, either, plain, text_of
 

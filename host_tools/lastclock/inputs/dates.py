@@ -4,7 +4,7 @@ import re
 from datetime import date, timedelta
 from functools import lru_cache
 
-from clockd.civil import DAYS
+from clockd.basics.civil import DAYS
 from lastclock.errors import InputError
 from lastclock.inputs.spelling import either
 

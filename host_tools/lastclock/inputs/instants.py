@@ -8,9 +8,9 @@ from datetime import date, datetime, timedelta
 from functools import lru_cache
 from typing import Any
 
-from clockd import civil
 from clockd.astro.sidereal import DAY_NS, DAY_US
-from clockd.text import hms
+from clockd.basics import civil
+from clockd.basics.text import hms
 from lastclock.errors import InputError, warn
 from lastclock.inputs import dates
 from lastclock.inputs.spelling import either, text_of

@@ -4,9 +4,9 @@ import difflib
 from collections.abc import Callable, Mapping
 from datetime import time
 
+from clockd.basics.text import fixed
 from clockd.settings.kinds import Choice, Number, Text
 from clockd.settings.rules import RULES, parse
-from clockd.text import fixed
 from lastclock.errors import InputError
 from lastclock.inputs import angles, durations, instants
 from lastclock.inputs.spelling import plain, refuse_thousands, text_of

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
 
-from clockd.instants import parse_iso
+from clockd.basics.instants import parse_iso
 from lastclock.device import doctor, drift_plot, hostclock, ports
 from lastclock.device.clock import Clock
 from lastclock.device.console import Console, Silence, Transport

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from clockd.astro.sidereal import DAY_US
-from clockd.civil import date_text
+from clockd.basics.civil import date_text
 from lastclock.errors import LastclockError
 from lastclock.iers import earth as iers
 from lastclock.inputs import instants

@@ -5,8 +5,8 @@ from math import ceil
 from typing import Any
 from zlib import crc32
 
-from clockd.civil import date_text
-from clockd.instants import parse_iso
+from clockd.basics.civil import date_text
+from clockd.basics.instants import parse_iso
 from lastclock.device.doctor import source_name
 from lastclock.device.status import Status
 from lastclock.iers.earth import announced_leaps

@@ -3,7 +3,7 @@
 from dataclasses import dataclass, replace
 
 from clockd.astro.sidereal import DAY_US
-from clockd.instants import parse_iso
+from clockd.basics.instants import parse_iso
 from lastclock.device.clock import Clock
 from lastclock.device.console import Console
 from lastclock.device.status import Status

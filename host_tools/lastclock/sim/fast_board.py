@@ -7,12 +7,12 @@ import json
 from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
-from clockd.civil import date_of, day_of
+from clockd.basics.civil import date_of, day_of
 from clockd.settings.rules import RULES, parse
 from clockd.timebase import earth_table, record_file
 from clockd.timebase.core import Timebase
 from clockd.timebase.records import Edge, Reading, Sample
-from clockd.timebase.setting import Setting
+from clockd.timebase.time_change import TimeChange
 from clockd.timebase.view import View
 from lastclock.errors import DeviceError, LinkError
 from lastclock.sim.agenda import Agenda
@@ -20,7 +20,7 @@ from lastclock.sim.world.cpu import Cpu
 from lastclock.sim.world.ds3231 import Ds3231
 
 if TYPE_CHECKING:
-    from clockd.tasks import Steps
+    from clockd.runtime.tasks import Steps
 
 _DAY_US = 86_400_000_000
 _HOUR_US = 3_600_000_000
@@ -160,9 +160,9 @@ class FastBoard:
         timebase = self._on()
         if not (self._attached and self.chip.running):
             raise DeviceError("the RTC does not answer")
-        setting = Setting(timebase, sample, rewrite, self.ticks())
-        if setting.rewrite:
-            tag, count_s, at_ticks = setting.plan(self.ticks())
+        change = TimeChange(timebase, sample, rewrite, self.ticks())
+        if change.rewrite:
+            tag, count_s, at_ticks = change.plan(self.ticks())
             self._write(7, *tag.to_bytes(4, "little"))
             self._wait(timebase, self.cpu.true_us_of(at_ticks) - self.now_us)
             (year, month, day), second = date_of(count_s // 86400), count_s % 86400
@@ -170,8 +170,8 @@ class FastBoard:
             self._write(0, *(value + 6 * (value // 10) for value in fields))
             self._write(0x0F, 0)
             self._wait(timebase, 1_120_000)
-            setting.written(self._read()[1], self.ticks())
-        _finish(setting.learn())
+            change.written(self._read()[1], self.ticks())
+        _finish(change.learn())
         self._write(0x10, timebase.own.chip.aging & 0xFF)
         self._write(0x0E, 0x20)
         self._save(timebase)

@@ -9,8 +9,8 @@ from pathlib import Path
 from typing import Any
 
 from clockd.astro.sidereal import DAY_US
-from clockd.instants import parse_iso
-from clockd.text import hms
+from clockd.basics.instants import parse_iso
+from clockd.basics.text import hms
 from lastclock.device import sync
 from lastclock.device.clock import Clock
 from lastclock.device.console import Console

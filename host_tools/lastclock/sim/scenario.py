@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Annotated, Any, Literal, TypedDict, get_args, get_origin, get_type_hints
 
 from clockd.astro.sidereal import DAY_US
-from clockd.civil import DAYS
+from clockd.basics.civil import DAYS
 from clockd.settings.rules import parse
 from lastclock.errors import InputError
 from lastclock.inputs import instants, textfile, values

@@ -8,7 +8,7 @@ from typing import Protocol
 
 from clockd.astro import sidereal
 from clockd.astro.nutation import eqeq_ns
-from clockd.civil import date_text
+from clockd.basics.civil import date_text
 from lastclock import resources
 from lastclock.inputs.textfile import path_of
 from lastclock.sky import almanac_table

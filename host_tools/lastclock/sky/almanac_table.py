@@ -8,7 +8,7 @@ from decimal import Decimal
 from pathlib import Path
 
 from clockd.astro.sidereal import DAY_NS, NS_PER_NDEG
-from clockd.civil import date_text
+from clockd.basics.civil import date_text
 from lastclock.errors import InputError, warn
 from lastclock.inputs import angles, dates, textfile
 from lastclock.inputs.instants import JD_2000

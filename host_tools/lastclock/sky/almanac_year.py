@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from clockd.astro.sidereal import NS_PER_NDEG
-from clockd.civil import date_text, day_of
+from clockd.basics.civil import date_text, day_of
 from lastclock.errors import InputError
 from lastclock.inputs import angles
 from lastclock.inputs.instants import JD_2000, hours_text

@@ -9,7 +9,7 @@ from typing import NamedTuple, SupportsFloat
 from clockd.astro import sidereal
 from clockd.astro.nutation import eqeq_ns
 from clockd.astro.sidereal import DAY_US
-from clockd.civil import date_text
+from clockd.basics.civil import date_text
 from lastclock.errors import InputError, warn
 from lastclock.iers import earth as iers
 from lastclock.inputs import angles, durations

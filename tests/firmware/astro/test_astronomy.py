@@ -10,11 +10,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import lastclock
-from clockd import civil
 from clockd.astro import series, sidereal
 from clockd.astro.line import SPAN_S, Line
 from clockd.astro.nutation import eqeq_ns
 from clockd.astro.sun import sun_altitude_sine_q22
+from clockd.basics import civil
 from lastclock.inputs.instants import hours_text
 from support import interpreters, truth
 from support.paths import ROOT

@@ -11,7 +11,8 @@ from clockd.feed import lx200
 from clockd.feed import mount
 from clockd.console.lines import Lines, unquote
 from clockd.sources.gps_sentences import Receiver
-from clockd import instants
+from clockd.basics import instants
+from clockd.basics.sentence import frame
 from clockd.settings import rules as settings
 class Time:
     problem, known = None, True
@@ -105,7 +106,7 @@ def test_a_damaged_sentence_never_gives_another_time(board, at, byte):
 @settings(max_examples=300)
 @given(st.lists(st.text("0123456789.-AVNSEW", max_size=10), max_size=14))
 def test_any_fields_under_a_good_checksum(board, fields):
-    frame = f"__import__('clockd.sentence').sentence.frame({'GPRMC,' + ','.join(fields)!r})"
+    frame = f"frame({'GPRMC,' + ','.join(fields)!r})"
     for fix in board(f"gps([{frame}])"):
         assert fix is None or 0 <= fix[1] < 86_401_000_000
 

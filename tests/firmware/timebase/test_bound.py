@@ -4,7 +4,7 @@ from itertools import count, islice
 
 import pytest
 
-from clockd import ticks
+from clockd.basics import ticks
 from support import worlds
 
 

@@ -1,7 +1,7 @@
 """Watches a mount that tells its sidereal time. The rest of the LX200 family is only borrowed."""
 
+from clockd.basics.text import parse_fixed
 from clockd.feed.mount import printable, unreadable
-from clockd.text import parse_fixed
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -4,11 +4,11 @@ from collections import namedtuple
 
 from micropython import const
 
-from clockd.civil import day_of
+from clockd.basics.civil import day_of
+from clockd.basics.text import hms
 from clockd.feed import meade
 from clockd.feed.mount import printable, wrapped
 from clockd.feed.mounts.by_sidereal import numbers, sexagesimal_ms
-from clockd.text import hms
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:

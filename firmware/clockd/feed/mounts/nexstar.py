@@ -3,7 +3,7 @@
 Replies are binary and end in "#", which can also be data, so they are counted, not scanned.
 """
 
-from clockd.civil import date_of, day_of
+from clockd.basics.civil import date_of, day_of
 from clockd.feed.mount import unreadable, wrapped
 from clockd.feed.mounts import by_clock
 

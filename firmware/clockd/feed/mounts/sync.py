@@ -4,8 +4,8 @@ A family's file has the conversations `site(link)`, `require_rest(sync)` and `wr
 watcher does not judge the mount's clock, it also has `check_clock(sync)`.
 """
 
+from clockd.basics.text import fixed
 from clockd.feed.mount import printable, wrapped
-from clockd.text import fixed
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -1,6 +1,6 @@
 """Arithmetic on readings of a 30-bit counter. Unlike `time`, it cannot read the counter."""
 
-from clockd.pure import const
+from clockd.basics.const import const
 
 _MASK = const(0x3FFF_FFFF)
 _HALF = const(0x2000_0000)

@@ -4,15 +4,15 @@ from time import ticks_us
 
 from micropython import const
 
-from clockd import events, store
-from clockd.overlay import borrow
-from clockd.tasks import FLASH_US, IDLE, LOAD_US
+from clockd.runtime.memory import borrow
+from clockd.runtime.tasks import FLASH_US, IDLE, LOAD_US
+from clockd.storage import events, store
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
+    from clockd.runtime.tasks import Steps
     from clockd.settings.current import Settings
     from clockd.sources.rtc_edge import EdgeFinder
-    from clockd.tasks import Steps
     from clockd.timebase.core import Timebase
     from clockd.timebase.records import Sample
 
@@ -24,7 +24,7 @@ _WRITE_S = const(4320)
 _AHEAD_S = const(3 * _WRITE_S)
 
 
-class Clerk:
+class Keeper:
     def __init__(self, timebase: "Timebase", finder: "EdgeFinder", settings: "Settings") -> None:
         self.timebase, self._finder, self._settings = timebase, finder, settings
         self.uptime_s = self._owed_until_s = 0
@@ -57,10 +57,10 @@ class Clerk:
         try:
             yield LOAD_US
             writer = borrow("clockd.sources.rtc_writer")
-            setting = yield from writer.set_time(self.timebase, self._finder, sample, rewrite)
+            change = yield from writer.set_time(self.timebase, self._finder, sample, rewrite)
             writer = None
-            yield from setting.learn()
-            setting, finder, until_s = None, self._finder, self.uptime_s + 4
+            yield from change.learn()
+            change, finder, until_s = None, self._finder, self.uptime_s + 4
             # The model already counts on a new aging value, and the power may go at any moment.
             while finder.rtc and finder.rtc.aging() != self.timebase.own.chip.aging:
                 if self.uptime_s > until_s:

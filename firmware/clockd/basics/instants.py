@@ -1,7 +1,7 @@
 """Reads dates and times of day. Only commands and the GPS need it, so it is not kept in RAM."""
 
-from clockd.civil import day_of
-from clockd.text import parse_fixed
+from clockd.basics.civil import day_of
+from clockd.basics.text import parse_fixed
 
 
 def parse_date(text: str) -> int:

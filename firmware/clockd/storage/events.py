@@ -1,6 +1,6 @@
 """The event log: the newest entries in RAM, written out seldom to spare the flash."""
 
-from clockd import store
+from clockd.storage import store
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

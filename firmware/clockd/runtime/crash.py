@@ -4,8 +4,8 @@ import gc
 import io
 import sys
 
-from clockd import events
-from clockd.overlay import drop
+from clockd.runtime.memory import drop
+from clockd.storage import events
 
 
 def log(error: Exception) -> None:
@@ -15,7 +15,7 @@ def log(error: Exception) -> None:
         events.stamp = None  # which is all that still holds the daemon
         gc.collect()
         for name in sys.modules:  # a copy might not fit, and MicroPython needs none
-            if name.startswith("clockd.") and name != "clockd.events":
+            if name.startswith("clockd.") and name != "clockd.storage.events":
                 drop(name)
         gc.collect()
         _write(error)

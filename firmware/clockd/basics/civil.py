@@ -1,6 +1,6 @@
 """The calendar, and instants as text. A day is counted from 2000-01-01, on every port."""
 
-from clockd.text import hms
+from clockd.basics.text import hms
 
 DAYS = 36525  # 2000-2099
 

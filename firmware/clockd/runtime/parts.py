@@ -9,17 +9,17 @@ import sys
 
 from micropython import const
 
-from clockd import events
 from clockd.drivers.board import SPEC
-from clockd.overlay import drop, drop_constructors
-from clockd.tasks import IDLE, LOAD_US, Task
+from clockd.runtime.memory import drop, drop_constructors
+from clockd.runtime.tasks import IDLE, LOAD_US, Task
+from clockd.storage import events
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Callable, Mapping
     from typing import Any
 
-    from clockd.tasks import Steps
+    from clockd.runtime.tasks import Steps
     from clockd.timebase.records import Sample
     from clockd.timebase.view import View
 

@@ -1,14 +1,14 @@
 """Setting the time from a sample, in stages, between which the caller works the chip."""
 
-from clockd import ticks
-from clockd.overlay import borrow
-from clockd.pure import const
-from clockd.tasks import LOAD_US
+from clockd.basics import ticks
+from clockd.basics.const import const
+from clockd.runtime.memory import borrow
+from clockd.runtime.tasks import LOAD_US
 from clockd.timebase.records import UNMEASURED
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from clockd.tasks import Steps
+    from clockd.runtime.tasks import Steps
     from clockd.timebase.core import Timebase
     from clockd.timebase.records import Edge, Sample
 
@@ -16,7 +16,7 @@ _HISTORY = const(12)
 _REWRITE_US = const(10_000)  # a smaller error in the chip is left to the software correction
 
 
-class Setting:
+class TimeChange:
     """Make one; if `rewrite`, then `plan`, write, and `written`; then `learn`, and save."""
 
     def __init__(

@@ -6,12 +6,13 @@ from time import sleep_ms
 import machine
 import micropython
 
-from clockd import crash, events
 from clockd.drivers import restarts
 from clockd.drivers.board import PINS, SPEC
 from clockd.drivers.bus import Bus
-from clockd.overlay import borrow
+from clockd.runtime import crash
+from clockd.runtime.memory import borrow
 from clockd.settings.current import Settings
+from clockd.storage import events
 
 _TOO_MANY = 3  # crashes in a row
 _BOOT_GARBAGE_BYTES = 16_000  # collecting this often packs what stays at one end of the heap
@@ -30,7 +31,7 @@ def _darken(bus: Bus) -> None:
 
 def _start_radio(settings: Settings) -> None:
     """Before the heap grows: on an ESP32 it would take the memory that the radio needs."""
-    from clockd.parts import wanted
+    from clockd.runtime.parts import wanted
 
     if wanted("ntp", settings.values):
         try:
@@ -50,7 +51,7 @@ def _serve(bus: Bus, crashes: int) -> int:
     settings = Settings()
     if not safe:
         _start_radio(settings)
-    from clockd.daemon import Daemon
+    from clockd.runtime.daemon import Daemon
 
     daemon = Daemon(bus, settings, safe)
     micropython.kbd_intr(-1)

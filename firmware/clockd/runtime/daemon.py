@@ -14,9 +14,8 @@ from time import sleep_us, ticks_add, ticks_diff, ticks_us
 
 from micropython import const
 
-from clockd import events, overlay, store
-from clockd.civil import date_text
-from clockd.clerk import Clerk
+from clockd.basics.civil import date_text
+from clockd.basics.text import hms
 from clockd.console.access import Access
 from clockd.console.server import Console
 from clockd.console.table import Commands
@@ -24,10 +23,12 @@ from clockd.drivers import board, restarts
 from clockd.drivers.usb import ConsolePort, ready
 from clockd.face.button import Button
 from clockd.face.face import Face
-from clockd.parts import Parts
+from clockd.keeping.keeper import Keeper
+from clockd.runtime import memory
+from clockd.runtime.parts import Parts
+from clockd.runtime.tasks import BRIEF_US, IDLE, Task
 from clockd.sources.rtc import RtcSource
-from clockd.tasks import BRIEF_US, IDLE, Task
-from clockd.text import hms
+from clockd.storage import events, store
 from clockd.timebase.core import Timebase
 
 TYPE_CHECKING = const(False)
@@ -38,8 +39,8 @@ if TYPE_CHECKING:
     from machine import WDT
 
     from clockd.drivers.bus import Bus
+    from clockd.runtime.tasks import Steps
     from clockd.settings.current import Settings
-    from clockd.tasks import Steps
 
 _EDGE_US = const(300)
 _TRANSFER_US = const(1200)
@@ -57,14 +58,14 @@ class Daemon:
         timebase = self.timebase = Timebase(settings.values, ticks_us())
         self.view = timebase.view
         self._rtc = RtcSource(bus, timebase)
-        self._clerk = Clerk(timebase, self._rtc.finder, settings)
+        self._keeper = Keeper(timebase, self._rtc.finder, settings)
         self.face = Face(bus, self.view, self._about)
-        self._parts = Parts(self.view, self._clerk.offer, self.face.blank)
+        self._parts = Parts(self.view, self._keeper.offer, self.face.blank)
         self._feed: Any = None
         self._leds: Any = None
         self._port = ConsolePort()
         self.access = Access(
-            self.view, self._clerk, self._rtc, settings, self.face, self._parts, self._configure
+            self.view, self._keeper, self._rtc, settings, self.face, self._parts, self._configure
         )
         self._console = Console(self._port, Commands(self.access))
         self._own_tasks = [
@@ -75,7 +76,7 @@ class Daemon:
                 timebase.sky.steps(),
                 self._watch_button(),
                 self._collect(),
-                self._clerk.steps(),
+                self._keeper.steps(),
                 self._parts.steps(),
                 self._console.steps(),
             )
@@ -86,8 +87,8 @@ class Daemon:
         for name, problem in store.problems.items():
             events.add("%s: %s" % (name, problem))
         own = timebase.own
-        overlay.drop_constructors(
-            self, settings, timebase, self.view, self._rtc, self._clerk, self.face, self._parts,
+        memory.drop_constructors(
+            self, settings, timebase, self.view, self._rtc, self._keeper, self.face, self._parts,
             self._port, self.access, self._console, own, own.chip, timebase.steering, timebase.sky,
         )  # fmt: skip
 
@@ -161,9 +162,9 @@ class Daemon:
     def _work(self) -> int:
         """A rough count of the garbage made so far; asking the collector would take too long."""
         return (
-            self._clerk.uptime_s * (1 + len(self._parts.running))
+            self._keeper.uptime_s * (1 + len(self._parts.running))
             + 2 * self._console.served
-            + 12 * overlay.loads
+            + 12 * memory.loads
         )
 
     def _collection_due(self) -> bool:
@@ -254,7 +255,7 @@ class Daemon:
         return False
 
     def run(self, watchdog: "WDT") -> int:
-        face, access, clerk = self.face, self.access, self._clerk
+        face, access, keeper = self.face, self.access, self._keeper
         clock, sky, edge = self.timebase.clock, self.timebase.sky, self._rtc.finder
         sidereal, transfers = self._sidereal(), self._transfers()
         next(sidereal)
@@ -273,8 +274,8 @@ class Daemon:
                     self._fail("feed", error)
                 sky.follow()
                 face.tick("utc")
-                clerk.uptime_s += 1
-                if clerk.uptime_s == self._proven_s:
+                keeper.uptime_s += 1
+                if keeper.uptime_s == self._proven_s:
                     restarts.note(restarts.RUNNING, 0)
                 watchdog.feed()
                 continue
@@ -299,7 +300,7 @@ class Daemon:
             # Input that cannot be taken yet would end every wait at once, so sleep after a wake.
             if can_wait and slack_us > 3000 and not (woken or edge.searching()):
                 # Varied, so that the GPS is not always looked at in the same parts of a second.
-                longest_us = _LONGEST_WAIT_US - (clerk.uptime_s & 7) * 1000
+                longest_us = _LONGEST_WAIT_US - (keeper.uptime_s & 7) * 1000
                 woken = ready(self._poller, min(slack_us - 1500, longest_us) // 1000)
             elif slack_us > 0:
                 woken = False

@@ -1,0 +1,1 @@
+"""The calendar, text and tick helpers. They touch no hardware, and the host uses them too."""

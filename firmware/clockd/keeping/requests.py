@@ -1,0 +1,69 @@
+"""What the console may ask of the keeper. Loaded with the commands that need it."""
+
+from time import ticks_us
+
+from clockd.runtime.memory import borrow
+from clockd.runtime.tasks import FLASH_US, IDLE, LOAD_US
+from clockd.storage import events, store
+from clockd.timebase.records import Sample
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Any
+
+    from clockd.keeping.keeper import Keeper
+    from clockd.runtime.tasks import Steps
+
+
+def settle(keeper: "Keeper") -> "Steps[None]":
+    """Wait until what the timebase has just taken up shows in LAST."""
+    timebase, sky = keeper.timebase, keeper.timebase.sky
+    builds, until_s = sky.builds, keeper.uptime_s + 6
+    while sky.builds == builds and timebase.view.running and sky.longitude_ndeg is not None:
+        if keeper.uptime_s > until_s:
+            break
+        yield IDLE
+    timebase.judge()
+
+
+def set_time(
+    keeper: "Keeper", source: str, tai_us: int, ticks: int, within_us: int
+) -> "Steps[None]":
+    """Ends once the clock shows that time."""
+    timebase, view = keeper.timebase, keeper.timebase.view
+    yield from keeper.set_time(Sample(source, tai_us, ticks, within_us, True), True)
+    keeper.log()
+    events.add("time set by " + source)
+    timebase.configure(timebase.earth.manual_day)
+    yield from settle(keeper)
+    until_s = view.tai_s + 8
+    while timebase.steering.unslewed_us > 300 and 0 < until_s - view.tai_s <= 8:
+        yield IDLE
+
+
+def trust(keeper: "Keeper", name: str) -> "Steps[None]":
+    timebase = keeper.timebase
+    yield LOAD_US
+    sample = borrow("clockd.timebase.verdict").trust(timebase.own, timebase.claims, name)
+    if sample:
+        yield from set_time(keeper, name, sample.tai_us, sample.ticks, sample.within_us)
+    else:
+        yield from keeper.save()
+    timebase.judge()
+
+
+def adopt_table(keeper: "Keeper", data: "dict[str, Any]") -> "Steps[None]":
+    yield LOAD_US
+    borrow("clockd.timebase.earth_table").check(data)
+    yield FLASH_US
+    store.save("earth.json", data)
+    events.add("table loaded")
+    keeper.timebase.adopt_table(data, ticks_us())
+    yield from settle(keeper)
+
+
+def drift(keeper: "Keeper") -> "Steps[Any]":
+    yield LOAD_US
+    report = borrow("clockd.timebase.drift_report").report
+    yield None
+    return (yield from report(keeper.timebase.own.chip, keeper.timebase.view))

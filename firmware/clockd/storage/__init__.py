@@ -1,0 +1,1 @@
+"""The files on the flash, and the event log."""
