@@ -2,20 +2,22 @@
 
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from datetime import time
 from fractions import Fraction
 
 from clockd.astro.sidereal import DAY_NS
 from clockd.basics.text import hms
 from lastclock.errors import InputError, warn
-from lastclock.inputs.spelling import VALUE_LIMIT, either, plain, text_of
+from lastclock.inputs.spelling import VALUE_LIMIT, AmbiguousError, either, plain, text_of
 
 _COMPASS = r"(north|south|east|west|[nsew])"
 _PART = re.compile(
     r"\s*([0-9]+(?:[.,][0-9]*)?|[.,][0-9]+)\s*(degrees|deg|min|sec|[°*dhms:'\"]|(?=\s)|$|(?<=\s))"
 )
 _PACKED = re.compile(r"(\d{2,3})([0-5]\d)??([0-5]\d(?:\.\d+)?)", re.ASCII)
+_NMEA_END = re.compile(r", ?[NSEW]$", re.IGNORECASE)
+_COMMA_AFTER_MARK = re.compile(r"(?<=[^0-9]) *, *(?=[0-9])")
+_SIXTIETHS = re.compile(r" *[0-9.,]+ *(['\"m]|sec)", re.IGNORECASE)  # minutes or seconds come first
 _PLACES = {"°": 0, "*": 0, "d": 0, "h": 0, "'": 1, "m": 1, '"': 2, "s": 2}
 
 
@@ -67,8 +69,11 @@ def _split_compass(text: str) -> tuple[str, str]:
     return (lower[: after.start()].strip(), after[1][0]) if after else (lower, "")
 
 
-def _packed_deg(body: str, compass: str, letters: str) -> Fraction | None:
-    """NMEA runs degrees and minutes together, as dddmm.mmm; ISO 6709 may add the seconds."""
+def _packed_deg(body: str, compass: str, letters: str, nmea_comma: bool) -> Fraction | None:
+    """NMEA runs degrees and minutes together, as dddmm.mmm; ISO 6709 may add the seconds.
+
+    Degrees that are padded with zeros look the same, but for NMEA's comma before the letter.
+    """
     if not (match := _PACKED.fullmatch(body := body.replace(",", "."))):
         return None
     degrees, *sixtieths = filter(None, match.groups())
@@ -77,9 +82,11 @@ def _packed_deg(body: str, compass: str, letters: str) -> Fraction | None:
     if compass and len(degrees) == (3 if letters == "ew" else 2) and len(sixtieths) == 1:
         if packed > 180:
             raise ValueError("in NMEA's form it is beyond 180°")
-        if has_rival:
+        if not has_rival or (letters == "ns" and decimal > 90):
+            return packed
+        if nmea_comma:
             warn(f"{body} was read as NMEA's degrees and minutes, {float(packed):g}°")
-        return packed
+            return packed
     if not has_rival:
         return None
     raise either(
@@ -87,6 +94,21 @@ def _packed_deg(body: str, compass: str, letters: str) -> Fraction | None:
         f"{float(packed):g}° with its parts run together, as in NMEA",
         "drop the zeros in front, or put a space after the degrees",
     )
+
+
+def _without_commas(body: str, sign: str, compass: str) -> str:
+    """A comma may part degrees from minutes, but also a latitude from a longitude."""
+    first, _, second = body.partition(",")
+    spaced = _COMMA_AFTER_MARK.sub(" ", body)
+    parted = spaced != body or re.fullmatch(r"[0-9]+, +[0-9.]+", body)
+    if parted and not (compass or "," in second or _SIXTIETHS.match(second)):
+        degrees, minutes = divmod(sexagesimal(spaced)[0] * 60, 60)
+        raise either(
+            f"{sign}{degrees}° {float(minutes):g}'",
+            f"latitude {sign}{first.strip()} and longitude {second.strip()}",
+            "add N, S, E or W",
+        )
+    return spaced
 
 
 def _parse_deg(text: str, letters: str) -> Fraction:
@@ -98,13 +120,8 @@ def _parse_deg(text: str, letters: str) -> Fraction:
     if compass and sign and (sign, compass) != ("+", letters[0]):
         raise ValueError("it has both a sign and a direction; give one of them")
     body = body.removeprefix(sign).strip()
-    if not compass and (two := re.fullmatch(r"([0-9]+), +([0-5]?[0-9](?:\.[0-9]+)?)", body)):
-        raise either(
-            f"{sign}{two[1]}° {two[2]}'",
-            f"latitude {sign}{two[1]} and longitude {two[2]}",
-            "add N, S, E or W",
-        )
-    packed = _packed_deg(body, compass, letters)
+    body = _without_commas(body, sign, compass)
+    packed = _packed_deg(body, compass, letters, bool(_NMEA_END.search(text)))
     value, mark = sexagesimal(body) if packed is None else (packed, "")
     if letters == "ew" and mark == "*" and not compass:
         raise ValueError("that LX200 notation counts west as positive; add E or W")
@@ -123,6 +140,8 @@ def _is_pair(halves: list[str], gap: str, compass: list[str]) -> bool:
         return False
     if any(compass):
         return all(compass)
+    if _SIXTIETHS.match(halves[1]):
+        return False
     if gap.isspace():
         return all(re.fullmatch(r"[+-]?\d+[.,]\d+°?", half) for half in halves)
     return not any(", " in half for half in halves)
@@ -132,20 +151,30 @@ def _pair_readings(text: str) -> Iterator[tuple[Fraction, Fraction, bool]]:
     """Latitude, longitude, and whether letters say which is which."""
     for gap in re.finditer(r"[,;/ ]+", text):
         halves = [text[: gap.start()], text[gap.end() :]]
-        with suppress(ValueError):
+        try:
             compass = [_split_compass(half)[1] for half in halves]
             if _is_pair(halves, gap[0], compass):
                 latitude, longitude = reversed(halves) if compass[0] in ("e", "w") else halves
                 yield _parse_deg(latitude, "ns"), _parse_deg(longitude, "ew"), any(compass)
+        except AmbiguousError:
+            if all(compass):  # the letters leave no doubt that it is a pair
+                raise
+        except ValueError:
+            continue
 
 
 def _read(value: object, what: str) -> dict[str, Fraction]:
     text = text_of(value, what, "deg")
     try:
-        return {what: _parse_deg(text, "ew" if what == "longitude" else "ns")}
+        try:
+            return {what: _parse_deg(text, "ew" if what == "longitude" else "ns")}
+        except AmbiguousError:
+            raise
+        except ValueError:
+            if len(pairs := set(_pair_readings(text.strip("()@")))) != 1:
+                raise
     except ValueError as error:
-        if "ambiguous" in str(error) or len(pairs := set(_pair_readings(text.strip("()@")))) != 1:
-            raise InputError(f"{what} {text[:60]!r}: {error}") from None
+        raise InputError(f"{what} {text[:60]!r}: {error}") from None
     latitude, longitude, lettered = pairs.pop()
     if not lettered:
         warn(
@@ -175,6 +204,9 @@ def parse_hours_ns(value: object, what: str) -> int:
     """A sidereal time or right ascension. A number is hours."""
     text = text_of(str(value) if isinstance(value, time) else value, what, "hourangle")
     try:
+        if not re.match(r"[0-9.,]", text):
+            catalogue = '; for a catalogue\'s position, run `lastclock target "RA DEC"`'
+            raise ValueError("expected hours, as in 5:35:17" + catalogue * (what == "target_ra"))
         hours, mark = sexagesimal(text)
         hours /= 15 if mark in ("°", "d") else 1
         if hours >= 24:

@@ -53,8 +53,12 @@ def text_of(value: object, what: str, unit: str = "") -> str:
     return text
 
 
-def either(one: str, other: str, remedy: str) -> ValueError:
-    return ValueError(f"it is ambiguous: it could be {one} or {other}; {remedy}")
+class AmbiguousError(ValueError):
+    """A text has two readings."""
+
+
+def either(one: str, other: str, remedy: str) -> AmbiguousError:
+    return AmbiguousError(f"it is ambiguous: it could be {one} or {other}; {remedy}")
 
 
 def refuse_thousands(number: str, unit: str, most: float) -> None:
