@@ -39,6 +39,11 @@ def utc_offset_hours(text: str) -> Fraction:
         remedy = f"POSIX reverses GMT's sign, so give an offset alone, as in {posix[1]}{posix[2]}"
         raise either(f"UTC+{posix[2]}", f"UTC-{posix[2]}", remedy)
     offset = re.sub(r"^(utc|gmt|ut|z) *", "", text) or (text and "0")
+    if re.match(r"[a-z]+/[a-z]", offset):
+        raise ValueError(
+            "the clock knows no places and no summer time, only a fixed offset; "
+            "give the one in force there, as in -5 or +5:30"
+        )
     if re.match(r"[a-z]", offset):
         raise ValueError("a zone's name can mean several; give an offset, as in -5 or +5:30")
     if dot := re.fullmatch(r"([+-]?\d\d?)[.,](15|30|45)", offset):

@@ -136,9 +136,8 @@ def _from_text(text: str) -> tuple[int, int]:
     if re.search(r"\b(TT|TAI|TDB|TCB|TCG|UT1|GPS|[HB]JD)\)?( |$)", text):
         raise ValueError("that time scale is not read; give UTC")
     if (zone := re.fullmatch(r"(.*\d) *\(?([A-Z/_]{2,})\)?", tidy)) and _INSTANT.fullmatch(zone[1]):
-        raise ValueError(
-            f"a zone's name, like {zone[2]}, can mean several; give an offset, as in -05:00"
-        )
+        why = "is not looked up" if "/" in zone[2] else "can mean several"
+        raise ValueError(f"a zone's name, like {zone[2]}, {why}; give an offset, as in -05:00")
     raise ValueError("expected ISO 8601, as in 2027-01-31T18:30:00Z, or a Julian date")
 
 

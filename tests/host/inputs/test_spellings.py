@@ -77,7 +77,14 @@ def test_an_unclear_instant_is_refused(text, cause):
 @pytest.mark.parametrize(
     ("name", "typed", "taken"),
     [
-        ("longitude", "00007.500W", "-0.125"),
+        ("longitude", "00007.500,W", "-0.125"),
+        ("longitude", "08022.930W", "-80.382166667"),
+        ("latitude", "0130N", "1.5"),
+        ("latitude", "38°, 20'", "38.333333333"),
+        ("latitude", "38°,20'", "38.333333333"),
+        ("latitude", "38 deg, 20 min", "38.333333333"),
+        ("latitude", "38° 20', 15\"", "38.3375"),
+        ("longitude", "80°, 22′, 30″ W", "-80.375"),
         ("longitude", "00215.300,E", "2.255"),
         ("latitude", "0007.500,S", "-0.125"),
         ("longitude", "007.5W", "-7.5"),
@@ -105,6 +112,15 @@ def test_a_setting_is_read(name, typed, taken):
         ("longitude", "0215.3E", "215.3° or 2.255°"),
         ("longitude", "-00007.5", "7.5° or 0.125°"),
         ("longitude", "38, 20", "38° 20' or latitude 38 and longitude 20"),
+        ("latitude", "38°, 20", "38° 20' or latitude 38° and longitude 20"),
+        ("latitude", "38 , 20", "38° 20' or latitude 38 and longitude 20"),
+        ("latitude", "38.5°, 20'", "only the last part"),
+        ("latitude", "38°; 20'", "cannot read"),
+        ("latitude", "0038N", "38° or 0.633333°"),
+        ("latitude", "N0038", "38° or 0.633333°"),
+        ("latitude", "0038N 00010E", "38° or 0.633333°"),
+        ("longitude", "00010E", "10° or 0.166667°"),
+        ("longitude", "00005.50W", "5.5° or 0.0916667°"),
         ("latitude", "5, 30, 15 W", "N or S"),
         ("longitude", "5, 30 S", "E or W"),
         ("longitude", "5.5, 30, 15", "cannot read"),
@@ -113,6 +129,8 @@ def test_a_setting_is_read(name, typed, taken):
         ("utc_offset", "5.30", "5:30 or 5.30 hours"),
         ("utc_offset", "GMT+1", r"UTC\+1 or UTC-1"),
         ("utc_offset", "EST", "give an offset"),
+        ("utc_offset", "America/New_York", "no places and no summer time.*as in -5"),
+        ("target_ra", "M42", "as in 5:35:17.*lastclock target"),
         ("utc_offset", "", "expected a number"),
         ("error_limit", "1,000 ms", "1 ms or 1000 ms"),
         ("elevation", "2.400", "2.4 or 2400"),
@@ -208,6 +226,7 @@ def angle_spellings(chance, tenths, letters):
     degrees, minutes, width = abs(tenths) / 36000, m + s / 60, 3 if letters == "EW" else 2
     sure = [
         f"{degrees:.8f}", f"{degrees:.8f}°", f"{d}:{m:02}:{s:04.1f}", f"{d} {m} {s}",
+        f"{d}°, {m}′, {s}″", f"{d}°, {minutes:.6f}'",
         f"{d}°{m}′{s}″", f"{d}° {minutes:.6f}'", f"{d} deg {m} min {s} sec",
     ]  # fmt: skip
     other = [
