@@ -1,5 +1,7 @@
 """Serves a feed over TCP."""
 
+import errno
+import ipaddress
 import socket
 from contextlib import suppress
 
@@ -12,17 +14,40 @@ _MOST_CLIENTS = 16
 _PACE_CHECK_S = 1
 
 
+def _host_and_port(address: str) -> tuple[str, int]:
+    host, _, port = address.rpartition(":")
+    host = host.strip("[]") or "127.0.0.1"
+    if _is_ip(bare := address.strip("[]")) and not (":" in host and _is_ip(host)):
+        example = f"[{bare}]:PORT" if ":" in bare else f"{bare}:PORT"
+        raise InputError(f"{address!r} is an address with no port; write {example}")
+    if not (port.isascii() and port.isdigit() and int(port) < 65536):
+        raise InputError(f"{address!r} is not PORT or HOST:PORT, with a port up to 65535")
+    return host, int(port)
+
+
+def _is_ip(text: str) -> bool:
+    try:
+        ipaddress.ip_address(text)
+    except ValueError:
+        return False
+    return True
+
+
 def listen(address: str) -> socket.socket:
     """HOST:PORT, or PORT alone for loopback."""
-    host, _, port = address.rpartition(":")
-    if not (port.isascii() and port.isdigit() and int(port) < 65536):
-        raise InputError(f"{address!r} is not PORT or HOST:PORT")
-    host = host.strip("[]") or "127.0.0.1"
+    host, port = _host_and_port(address)
     family = socket.AF_INET6 if ":" in host else socket.AF_INET
     try:
-        server = socket.create_server((host, int(port)), family=family)
+        server = socket.create_server((host, port), family=family)
     except OSError as error:
-        raise LinkError(f"cannot listen on {address}: {error.strerror}") from error
+        causes: dict[int | None, str] = {
+            errno.EADDRINUSE: "another program has that port, perhaps another lastclock; "
+            "stop it, or choose another port with --listen",
+            errno.EACCES: "this user may not use that port; choose one above 1023 with --listen",
+            errno.EADDRNOTAVAIL: f"{host} is not one of this computer's own addresses",
+        }
+        cause = causes.get(error.errno) or (error.strerror or str(error)).partition(" (while")[0]
+        raise LinkError(f"cannot listen on {address}: {cause}") from error
     server.setblocking(False)
     return server
 
