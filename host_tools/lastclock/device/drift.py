@@ -55,6 +55,13 @@ def _curve_words(curve: list[CurvePoint], met_c: list[float], yearly_ppm: float)
     return f"Its curve is {rates}, and aging moves it by {yearly_ppm:+.2f} ppm a year."
 
 
+def history(reply: dict[str, Any]) -> list[Sync]:
+    return [
+        Sync(utc, None if found_us is None else found_us / 1000, within_us / 1000, source, believed)
+        for utc, found_us, within_us, source, believed in reply["history"]
+    ]
+
+
 def from_reply(reply: dict[str, Any], mems: bool) -> Drift:
     trim_ppm = reply["aging"] * STEP_PPT / 1e6
     corrected, doubted_ppb = reply["learned"], reply["doubted_ppb"]
@@ -89,10 +96,6 @@ def from_reply(reply: dict[str, Any], mems: bool) -> Drift:
             warnings.append(
                 "that rate is outside the chip's specification; it may be a counterfeit"
             )
-    history = [
-        Sync(utc, None if found_us is None else found_us / 1000, within_us / 1000, source, believed)
-        for utc, found_us, within_us, source, believed in reply["history"]
-    ]
     remainder_ppm, uncertainty_ppm = reply["remainder_ppb"] / 1000, reply["uncertainty_ppb"] / 1000
     return Drift(
         rate_ppm,
@@ -102,7 +105,7 @@ def from_reply(reply: dict[str, Any], mems: bool) -> Drift:
         uncertainty_ppm,
         summary,
         warnings,
-        history,
+        history(reply),
         curve,
         round(growth_ppm, 2),
     )
