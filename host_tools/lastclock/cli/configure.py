@@ -36,8 +36,9 @@ def sync_words(result: SyncResult) -> str:
     return aligned(
         [
             ("Before", "the clock had no time" if before is None else fast_or_slow(before)),
-            ("After", fast_or_slow(result.offset_after_ms)),
+            ("After", fast_or_slow(result.offset_after_ms) if result.changed else "unchanged"),
             ("Uncertainty", f"{result.uncertainty_ms:.1f} ms, against this computer's clock"),
+            ("This computer", f"taken to be within {result.host_error_ms:.1f} ms of UTC"),
         ]
     )
 
@@ -116,7 +117,10 @@ def set_(pairs: tuple[str, ...], port: str | None, as_json: bool) -> None:
 @click.option("--host-error", help="How wrong this computer's clock may be, as in 20ms.")
 @json_option
 def sync(port: str | None, host_error: str | None, as_json: bool) -> None:
-    """Set the time from this computer."""
+    """Set the time from this computer.
+
+    A computer that is not synchronised replaces a better time only with --host-error.
+    """
     with open_clock(port) as clock:
         result = clock.sync(host_error)
     report(as_json, result, sync_words(result), result.warnings)
