@@ -1,3 +1,9 @@
-from clockd.runtime.boot import run
+from clockd.runtime import archive
 
-run()
+archive.mount()
+try:
+    from clockd.runtime.boot import run
+
+    run()
+finally:
+    archive.umount()

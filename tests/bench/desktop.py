@@ -51,9 +51,8 @@ def memory_on_wasm(start=rig.START, **settings):
     with tempfile.TemporaryDirectory() as scratch, rig.Rig(Path(scratch), start) as donor:
         donor.ready(dut1="auto", **settings).clock.load_iers()
         registers = donor.rtc().registers
-        folder = next(Path(scratch).glob("_lc*")).name
         board = (rig.ON_MICROPYTHON / "lean_board.py").read_text()
-        code = f"{board}\nprepare('/{folder}', bytes({registers}))\n"
+        code = f"{board}\n{rig.mounting(scratch)}prepare('/_', bytes({registers}))\n"
         code += (rig.ON_MICROPYTHON / "allocation.py").read_text()
         idle, after = map(float, interpreters.wasm(code, scratch)[0].split())
     before = int(interpreters.wasm(f"{board}\nimport gc; gc.collect(); print(gc.mem_alloc())")[0])
@@ -77,8 +76,7 @@ def in_the_simulator():
             on_us = clock.now_us + 1_047_000
             clock.power_cycle(1.047)
             boots_s.append((next(at for at, s in clock.seen() if s is not None) - on_us) / 1e6)
-        folder = next(Path(scratch).glob("_lc*"))
-        stock = int(interpreters.unix(f"sys.path[:] = [{str(folder)!r}]" + _STOCK_SHOW))
+        stock = int(interpreters.unix(rig.mounting(scratch) + _STOCK_SHOW, scratch))
         return late_ms, bytes_a_second, stock, max(boots_s)
 
 

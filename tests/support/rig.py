@@ -1,6 +1,11 @@
 """A simulated clock in virtual time, with the host's API on its console."""
 
+import hashlib
 import json
+import marshal
+import os
+from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -9,14 +14,35 @@ from lastclock.device.clock import Clock
 from lastclock.install import boards, bundle
 from lastclock.sim.virtual import VirtualSimulator, VirtualTransport
 from support import truth
+from support.paths import ROOT
 
 ON_MICROPYTHON = Path(__file__).parent.parent / "on_micropython"
 START = "2027-01-10T03:00:00.3217"
 LONGITUDE, LATITUDE = -80.3822, 38.4331
 
 
+@cache
 def built(board):
-    return bundle.build(boards.load(board))
+    """Kept on disk until a source changes, or every test process would compile it."""
+    sources = [*ROOT.glob("firmware/**/*.*"), *ROOT.glob("host_tools/lastclock/install/*.py")]
+    sources += [*ROOT.glob("boards/*"), ROOT / "pyproject.toml"]
+    contents = [(str(path), path.read_bytes()) for path in sorted(sources) if path.suffix != ".pyc"]
+    key = hashlib.sha256(repr(contents).encode()).hexdigest()
+    kept = ROOT / "build" / "bundles" / Path(board).name
+    with suppress(OSError, KeyError):
+        return marshal.loads(kept.read_bytes())[key]
+    files = bundle.build(boards.load(board))
+    kept.parent.mkdir(parents=True, exist_ok=True)
+    spare = kept.with_name(f"{kept.name}.{os.getpid()}")
+    spare.write_bytes(marshal.dumps({key: files}))
+    spare.replace(kept)
+    return files
+
+
+def mounting(folder):
+    """MicroPython code that mounts the archive in that folder, as main.py does."""
+    name = next(Path(folder).glob("_lc*")).stem
+    return f"import sys; sys.path[:] = ['']; import {name}; {name}.mount()\n"
 
 
 class Rig(VirtualSimulator):

@@ -1,8 +1,7 @@
 """The files that go on a board.
 
-Everything but main.py lives in a folder named after its contents, and main.py puts that folder
-alone on the import path. So replacing main.py switches firmware in one step, and a stray .py
-elsewhere on the board cannot shadow a .mpy.
+There are two: an archive of all the firmware, named after its contents, and main.py, which names
+the archive. So replacing main.py switches firmware in one step.
 """
 
 import hashlib
@@ -17,18 +16,23 @@ from pathlib import Path
 
 from lastclock import resources
 from lastclock.errors import InputError, LastclockError
-from lastclock.install import compact
+from lastclock.install import archive, compact
 from lastclock.install.boards import Board
 
-# Short, because a board keeps the path of each module in RAM. Older firmware has the long form.
-FOLDER = re.compile(r"_lc[0-9a-f]{6}|lastclock_[0-9a-f]{8}")
+# An archive, a .py that would be imported in its place, or the folder of firmware 1.0.0.
+FIRMWARE = re.compile(r"_lc[0-9a-f]{6}(\.m?py)?|lastclock_[0-9a-f]{8}")
 MARK = b"# lastclock"
+
+_READER = "clockd/runtime/archive.py"
+_READER_IMPORT = "from clockd.runtime import archive"
+# The OLED's driver imports it, but only for panels on SPI.
+_UNUSED = {"adafruit_bus_device/spi_device.py": ""}
 
 _ADAFRUIT = {
     "adafruit-circuitpython-ds3231": ["adafruit_ds3231.py"],
     "adafruit-circuitpython-ssd1306": ["adafruit_ssd1306.py"],
     "adafruit-circuitpython-busdevice": [
-        f"adafruit_bus_device/{name}.py" for name in ("__init__", "i2c_device", "spi_device")
+        f"adafruit_bus_device/{name}.py" for name in ("__init__", "i2c_device")
     ],
     "adafruit-circuitpython-register": [
         f"adafruit_register/{name}.py"
@@ -68,8 +72,8 @@ def _licence() -> bytes:
 
 
 @cache
-def compiled(clockd: Path) -> dict[str, bytes]:
-    """The slow part of a build, which is the same for every board."""
+def compiled(clockd: Path) -> tuple[bytes, dict[str, bytes]]:
+    """The archive's reader and its modules: the slow part, which is the same for every board."""
     ours = {f"clockd/{p.relative_to(clockd).as_posix()}": p for p in clockd.rglob("*.py")}
     theirs = {
         name: Path(str(metadata.distribution(package).locate_file(name))).read_text("utf-8")
@@ -77,32 +81,34 @@ def compiled(clockd: Path) -> dict[str, bytes]:
         for name in names
     }
     texts = {name: path.read_text("utf-8") for name, path in sorted(ours.items())}
-    sources = theirs | compact.compact(texts, theirs.values())
+    sources = theirs | _UNUSED | compact.compact(texts, theirs.values())
     with tempfile.TemporaryDirectory() as scratch:
-        return {
+        reader = _compile(sources.pop(_READER), _READER, Path(scratch))
+        return reader, {
             name.removesuffix("py") + "mpy": _compile(source, name, Path(scratch))
-            for name, source in sorted(sources.items())
+            for name, source in sorted(archive.flatten(sources).items())
         }
 
 
 def build(board: Board, clockd: Path = resources.CLOCKD) -> dict[str, bytes]:
     """Path on the board -> contents."""
-    files = compiled(clockd).copy()
-    files["help.txt"] = (clockd / "help.txt").read_text().encode()
-    files["board.json"] = json.dumps(board.spec(), separators=(",", ":")).encode()
-    files["LICENSE-adafruit.txt"] = _licence()
-    folder = "_lc" + hashlib.sha256(repr(files).encode()).hexdigest()[:6]
-    main = f'\nimport sys\n\nsys.path[:] = ["{folder}"]\n' + resources.MAIN_PY.read_text()
-    return {f"{folder}/{name}": data for name, data in files.items()} | {
-        "main.py": MARK + main.encode()
+    reader, modules = compiled(clockd)
+    others = {
+        "help.txt": (clockd / "help.txt").read_text().encode(),
+        "board.json": json.dumps(board.spec(), separators=(",", ":")).encode(),
+        "LICENSE-adafruit.txt": _licence(),
     }
+    packed = archive.pack(reader, modules | others)
+    name = "_lc" + hashlib.sha256(packed).hexdigest()[:6]
+    main = resources.MAIN_PY.read_text().replace(_READER_IMPORT, f"import {name} as archive")
+    return {name + ".mpy": packed, "main.py": MARK + b"\n" + main.encode()}
 
 
 def write(files: dict[str, bytes], directory: Path, *, beside_others: bool = False) -> None:
     """Replaces an earlier bundle there, and never anything else."""
     try:
         directory.mkdir(parents=True, exist_ok=True)
-        old = [path for path in directory.iterdir() if FOLDER.fullmatch(path.name)]
+        old = [path for path in directory.iterdir() if FIRMWARE.fullmatch(path.name)]
         main = directory / "main.py"
         if main.is_file() and main.read_bytes().startswith(MARK):
             old.append(main)
@@ -112,8 +118,9 @@ def write(files: dict[str, bytes], directory: Path, *, beside_others: bool = Fal
         for path in old:
             if path.is_dir():
                 shutil.rmtree(path)
+            else:
+                path.unlink()
         for name, data in files.items():
-            (directory / name).parent.mkdir(parents=True, exist_ok=True)
             (directory / name).write_bytes(data)
     except OSError as error:
         raise InputError(f"cannot write to {directory}: {error.strerror}") from error

@@ -22,7 +22,7 @@ def other_files(prompt: Prompt, backup: Backup, replace: bool) -> list[str]:
     contents, present, left = backup.contents, prompt.listing(), []
     for path, data in contents.files.items():
         ours = path == "main.py" and (data or b"").startswith(bundle.MARK)
-        if ours or path in _CLOCK_FILES or bundle.FOLDER.fullmatch(path.partition("/")[0]):
+        if ours or path in _CLOCK_FILES or bundle.FIRMWARE.fullmatch(path.partition("/")[0]):
             continue
         # Another program's main.py gets the name that it would have had if nothing had moved.
         name = spare_main_name(contents.files) if path == "main.py" else path

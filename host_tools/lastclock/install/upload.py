@@ -46,12 +46,6 @@ def digest(path):
         return binascii.hexlify(h.digest()).decode()
     except OSError:
         return None
-def walk(path):
-    found = []
-    for name in os.listdir(path):
-        name = path + '/' + name
-        found += walk(name) if is_folder(name) else [name]
-    return found
 def remove(path):
     feed()
     if is_folder(path):
@@ -214,15 +208,7 @@ class Prompt:
 
     def install(self, files: dict[str, bytes], progress: Callable[[int, int], None]) -> int:
         """Returns how many files had to be written."""
-        folder = next(iter(files)).partition("/")[0]
-        folders = sorted({name.rpartition("/")[0] for name in files} - {""} | {folder})
-        self._run(f"for name in {folders!r}:\n feed(); make(name)")
-        present = self._value(f"{{name: digest(name) for name in walk({folder!r}) + ['main.py']}}")
-        for name in present.keys() - files.keys():  # such as a .py that would shadow its .mpy
-            self._run(f"remove({name!r})")
-        wanted = [
-            n for n, data in files.items() if present.get(n) != hashlib.sha256(data).hexdigest()
-        ]
+        wanted = [name for name, data in files.items() if not self.holds(name, data)]
         total, done = sum(len(files[name]) for name in wanted), 0
 
         def advance(size: int) -> None:
@@ -233,7 +219,7 @@ class Prompt:
         for name in sorted(wanted, key=lambda name: name == "main.py"):
             self.put(name, files[name], advance)
         for name in self._value("os.listdir()"):
-            if name != folder and bundle.FOLDER.fullmatch(name):
+            if name not in files and bundle.FIRMWARE.fullmatch(name):
                 self._run(f"remove({name!r})")
         return len(wanted)
 

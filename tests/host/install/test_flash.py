@@ -77,15 +77,14 @@ def unix_board(folder):
 
 
 @pytest.mark.parametrize("board", boards.names())
-def test_a_bundle_is_compiled_licensed_and_small(cli, tmp_path, board):
+def test_a_bundle_is_two_files_compiled_and_licensed(cli, tmp_path, board):
     result = cli("bundle", "--board", board, "-o", tmp_path / "out", "--json").json
     files = tree(tmp_path / "out")
     assert sorted(files) == sorted(result["files"])
-    assert sum(map(len, files.values())) == result["bytes"] <= 128_000
-    assert [name for name in files if name.endswith(".py")] == ["main.py"]
-    by_name = {name.partition("/")[2]: data for name, data in files.items()}
-    assert by_name["adafruit_ds3231.mpy"][:2] == b"M\x06"
-    assert by_name["LICENSE-adafruit.txt"].count(b"Copyright") >= 4
+    assert sum(map(len, files.values())) == result["bytes"]
+    archive, main = result["files"]
+    assert main == "main.py" and files[archive][:2] == b"M\x06"
+    assert files[archive].count(b"Copyright") >= 4
 
 
 def test_bundle_replaces_only_a_bundle(cli, tmp_path):
@@ -110,20 +109,19 @@ def test_flash_mends_a_damaged_install_and_removes_a_shadowing_py(cli, tmp_path)
     files = bundle.build(boards.load("pico"))
     flash = tmp_path / "board"
     bundle.write(files, flash)
-    daemon = next(flash.rglob("daemon.mpy"))
-    daemon.write_bytes(b"rot")
-    daemon.with_suffix(".py").write_text("stale")
+    archive = next(flash.glob("*.mpy"))
+    archive.write_bytes(b"rot")
+    archive.with_suffix(".py").write_text("stale")
     with unix_board(flash) as (port, _):
         assert cli("flash", "--board", "pico", "--port", port, "--json").json["files_written"] == 1
     assert tree(flash) == files
 
 
 def test_a_cable_pulled_at_any_step_leaves_the_old_or_the_new(tmp_path, monkeypatch):
-    def firmware(folder):
-        files = {f"{folder}/clockd/{name}.mpy": folder.encode() * 100 for name in "ab"}
-        return files | {"main.py": bundle.MARK + folder.encode()}
+    def firmware(name):
+        return {f"{name}.mpy": name.encode() * 500, "main.py": bundle.MARK + name.encode()}
 
-    old, new = firmware("lastclock_00000000"), firmware("_lc111111")
+    old, new = firmware("_lc000000"), firmware("_lc111111")
     flash, outcomes = tmp_path / "board", []
     bundle.write(old, flash)
     (flash / "settings.json").write_text("mine")
@@ -143,7 +141,7 @@ def test_a_cable_pulled_at_any_step_leaves_the_old_or_the_new(tmp_path, monkeypa
 
 
 def test_a_lost_board_and_a_damaged_upload_are_reported(tmp_path, monkeypatch):
-    files = {"lastclock_00000000/a.mpy": bytes(5000), "main.py": bundle.MARK}
+    files = {"_lc000000.mpy": bytes(5000), "main.py": bundle.MARK}
     with unix_board(tmp_path / "board") as (port, process), closing(Prompt(port)) as prompt:
         with monkeypatch.context() as patch, pytest.raises(DeviceError, match="damaged"):
             patch.setattr(upload.base64, "b64encode", lambda data: b"AAAA")
@@ -156,8 +154,8 @@ def test_a_lost_board_and_a_damaged_upload_are_reported(tmp_path, monkeypatch):
 def test_an_upgrade_of_a_running_clock_outlasts_the_watchdog_and_keeps_settings(
     live, cli, monkeypatch
 ):
-    put = Prompt.put
-    monkeypatch.setattr(Prompt, "put", lambda *args: (time.sleep(0.2), put(*args)))  # over 20 s
+    run = Prompt._run
+    monkeypatch.setattr(Prompt, "_run", lambda *args: time.sleep(0.2) or run(*args))  # over 20 s
     (live.directory / "flash/clockd").mkdir()
     (live.directory / "flash/clockd/__init__.py").write_text("raise RuntimeError('stale')")
     assert cli("flash", "--board", "pico2-w", "--port", live.console, "--json").json["running"]

@@ -25,7 +25,7 @@ CLOCK_FILES = {path.name: path.read_bytes() for path in ROOT.glob("tests/fixture
 del CLOCK_FILES["rtc.json"]
 OLD_FIRMWARE = {"main.py": bundle.MARK, "lastclock_00000000/a.mpy": b"old"}
 OTHERS = {"boot.py": b"# mine", "notes/Křivoklát's.bin": bytes(range(256)) * 20}
-NEW_FIRMWARE = {"_lc111111/a.mpy": bytes(9000), "main.py": bundle.MARK + b" new"}
+NEW_FIRMWARE = {"_lc111111.mpy": bytes(9000), "main.py": bundle.MARK + b" new"}
 FILES = CLOCK_FILES | OLD_FIRMWARE | OTHERS
 UF2 = struct.pack("<8I476xI", 0x0A324655, 0x9E5D5157, 0x2000, 0, 256, 0, 1, 0xE48BFF56, 0x0AB16F30)
 

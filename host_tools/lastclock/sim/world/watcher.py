@@ -1,6 +1,5 @@
 """Reads the panel's RAM as an observer reads the glass."""
 
-import os
 import sys
 from array import array
 
@@ -15,6 +14,8 @@ if TYPE_CHECKING:
     from timeline import Timeline
     from wires import Wires
 
+_MOUNT = "/_"
+
 
 def _font() -> dict[bytes, str]:
     letters = {}
@@ -26,18 +27,27 @@ def _font() -> dict[bytes, str]:
     return letters
 
 
+def _archive_name() -> str:
+    with open("main.py") as file:
+        return str(next(word for word in file.read().split() if word.startswith("_lc")))
+
+
 def face_module(name: str) -> "Any":
     """One of the firmware's, imported so that the firmware cannot tell."""
-    path, modules = sys.path[:], dict(sys.modules)
-    sys.path[:] = [folder for folder in os.listdir() if folder.startswith("_lc")]
+    modules = dict(sys.modules)
     for loaded in modules:
         if loaded.startswith("clockd"):
             del sys.modules[loaded]
+    # While the firmware runs, its archive is mounted already.
+    archive = None if sys.path[0] == _MOUNT else __import__(_archive_name())
     try:
+        if archive:
+            archive.mount()
         __import__("clockd.face." + name)
         return sys.modules["clockd.face." + name]
     finally:
-        sys.path[:] = path
+        if archive:
+            archive.umount()
         sys.modules.clear()
         sys.modules.update(modules)
 

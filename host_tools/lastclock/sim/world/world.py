@@ -36,6 +36,7 @@ class World(Board):
         self.wires.chips[0x3C] = self.panel
         self.receiver = Receiver(timeline, self.wires, self.gps, self.utc)
         self.network = Radio(timeline, self.utc)
+        sys.path[:] = [""]  # the flash, from here on
         self.powered = True
         self.restarts = 0
         self.rtc.on_change = self._on_rtc_change
@@ -89,7 +90,6 @@ class World(Board):
         if self.spec["wifi"]:
             modules.update(self.network.modules())
         sys.modules.update(modules)
-        sys.path[:] = [""]
         self.receiver.power(True)
         self.console.interrupt_byte, self.console.interrupted = 3, False
         self.console.inbox.take(len(self.console.inbox))
