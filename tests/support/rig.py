@@ -4,6 +4,7 @@ import hashlib
 import json
 import marshal
 import os
+import re
 from contextlib import suppress
 from functools import cache
 from pathlib import Path
@@ -117,6 +118,15 @@ class Rig(VirtualSimulator):
         """Since the last call: (when the change began, the second shown). None is no time."""
         seen, self._seen = self._seen + self.changes(), []
         return seen
+
+    def damage(self, module):
+        """Flips a bit of that module's code in the archive. Its .mpy begins with its own name."""
+        with next(self.flash.glob("_lc*")).open("r+b") as file:
+            data = file.read()
+            name = module.rpartition("/")[2].encode()
+            (start,) = re.finditer(rb"M\x06.{5,7}" + name + rb"\x00", data, re.DOTALL)
+            file.seek(at := start.start() + 200)
+            file.write(bytes([data[at] ^ 1]))
 
     def saved(self, name):
         return json.loads((self.flash / name).read_text())["data"]
