@@ -4,24 +4,27 @@ import ast
 import subprocess
 import sys
 from graphlib import TopologicalSorter
+from typing import get_type_hints
 
 import pytest
 
+from clockd.settings import rules
+from clockd.settings.values import Values
 from lastclock.resources import CLOCKD
 from lastclock.sim.process import WORLD
 
-PURE = {"basics", "runtime.tasks", "runtime.memory"}
-VIEW = "timebase.view"
+PURE = {"basics", "runtime.tasks", "settings.values"}
+VIEW, MEMORY = "timebase.view", "runtime.memory"
 MAY_IMPORT = {
     "astro": set(),
     "basics": set(),
     "storage": PURE,
     "timebase": PURE | {"astro"},
-    "drivers": PURE,
+    "drivers": PURE | {MEMORY},
     "settings": PURE | {"storage"},
     "sources": PURE | {"drivers", "timebase", "storage.events"},
-    "keeping": PURE | {"timebase", "sources", "settings", "storage"},
-    "face": PURE | {"drivers", VIEW, "astro", "storage"},
+    "keeping": PURE | {MEMORY, "timebase", "sources", "settings", "storage"},
+    "face": PURE | {MEMORY, "drivers", VIEW, "astro", "storage"},
     "feed": PURE | {"drivers", VIEW, "storage.events"},
 }
 
@@ -32,7 +35,7 @@ def modules(folder, package):
 
 
 def imports(path, known):
-    """Under TYPE_CHECKING and inside functions too, and whatever is borrowed by name."""
+    """Under TYPE_CHECKING and inside functions too."""
     for node in ast.walk(ast.parse(path.read_text())):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
@@ -40,8 +43,6 @@ def imports(path, known):
             for alias in node.names:
                 inner = f"{node.module}.{alias.name}"
                 yield inner if inner in known else node.module
-        elif isinstance(node, ast.Constant) and "." in str(node.value) and node.value in known:
-            yield node.value
 
 
 FIRMWARE = modules(CLOCKD, ("clockd",))
@@ -69,6 +70,33 @@ def test_a_reader_of_the_time_has_only_the_view(room):
         assert inner <= {"clockd." + VIEW, "clockd.timebase.records"}, path
         used = {n.attr for n in ast.walk(ast.parse(path.read_text())) if hasattr(n, "attr")}
         assert not used & {"timebase", "_timebase", "_sky", "_earth", "_claims"}, path
+
+
+def words(path):
+    nodes = ast.walk(ast.parse(path.read_text()))
+    return {getattr(node, "id", None) or getattr(node, "attr", None) for node in nodes}
+
+
+def test_no_import_is_hidden_from_the_checkers():
+    for name, path in FIRMWARE.items():
+        assert not words(path) & {"__import__", "exec", "eval"}, name
+
+
+def test_one_module_knows_the_heap():
+    def knowing(*names):
+        return {name for name, path in FIRMWARE.items() if words(path) & set(names)}
+
+    memory = "clockd." + MEMORY
+    assert knowing("threshold", "mem_alloc") == {memory}
+    assert knowing("mem_free") == {memory, "clockd.console.selftest"}  # which reports it
+    assert knowing("MemoryError") == {memory, "clockd.storage.store"}  # which passes it on
+
+
+def test_the_declared_values_are_those_of_the_settings():
+    declared = get_type_hints(Values)
+    assert declared.keys() == rules.RULES.keys()
+    for name, value in rules.defaults().items():
+        assert isinstance(value, declared[name]), name
 
 
 def test_the_timebase_does_no_io():

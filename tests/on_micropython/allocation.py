@@ -5,6 +5,7 @@ import gc
 import machine
 
 from clockd.drivers.bus import Bus
+from clockd.runtime import memory
 from clockd.runtime.daemon import Daemon
 from clockd.settings.current import Settings
 
@@ -26,6 +27,7 @@ class Meter:
 
 
 meter = Meter()
+memory.begin()
 daemon = Daemon(Bus(), Settings())
 daemon.run(meter)
 assert daemon.view.problem is None, daemon.view.problem

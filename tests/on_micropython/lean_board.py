@@ -90,6 +90,3 @@ def prepare(folder, registers):
     REGISTERS[:] = registers
     sys.path[:] = [folder]
     __import__("clockd.runtime.memory").runtime.memory.gc = Modules
-    __import__("clockd.runtime.boot")
-    __import__("clockd.runtime.parts").runtime.parts.gc = Modules
-    __import__("clockd.runtime.daemon").runtime.daemon.gc = Modules

@@ -3,8 +3,8 @@
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
-    from typing import Any
 
+    from clockd.console.meter import Meter
     from clockd.face.face import Face
     from clockd.keeping.keeper import Keeper
     from clockd.runtime.parts import Parts
@@ -31,7 +31,7 @@ class Access:
         self.face, self.parts, self.configure = face, parts, configure
         # When the line's first byte and its end were read, and when the last reply began.
         self.first_ticks = self.heard_ticks = self.replied_ticks = 0
-        self.meter: Any = None  # set while a self-test wants the loop's timings
+        self.meter: Meter | None = None  # set while a self-test wants the loop's timings
         # Set to end the loop, once the reply is out: for this long, or 0 to reboot.
         self.leave_after_s: int | None = None
         self.leave_s: int | None = None

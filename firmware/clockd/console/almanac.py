@@ -6,13 +6,13 @@ from clockd.astro import sidereal
 from clockd.astro.nutation import eqeq_steps
 from clockd.basics.civil import iso
 from clockd.basics.instants import parse_date, parse_hms_us, parse_iso
+from clockd.console.command import Command
 from clockd.settings.rules import parse
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
     from clockd.console.access import Access
+    from clockd.console.command import Reply, Request
     from clockd.runtime.tasks import Steps
 
 
@@ -25,7 +25,8 @@ def _longitude_ndeg(options: dict[str, str]) -> int:
     return int(parse("longitude", options.get("longitude", "0")) or 0)
 
 
-def do_calc(access: "Access", instant: str, options: dict[str, str]) -> "Steps[Any]":
+def do_calc(access: "Access", request: "Request") -> "Steps[Reply]":
+    instant, options = request.arguments[0], request.options
     day, us = parse_iso(instant)
     if us >= sidereal.DAY_US:
         raise ValueError("UT1 has no second 60")
@@ -37,7 +38,8 @@ def do_calc(access: "Access", instant: str, options: dict[str, str]) -> "Steps[A
     return OrderedDict((name + "_ns", found[name]) for name in sorted(found))
 
 
-def do_ut(access: "Access", date: str, text: str, options: dict[str, str]) -> "Steps[Any]":
+def do_ut(access: "Access", request: "Request") -> "Steps[Reply]":
+    date, text, options = request.arguments[0], request.arguments[1], request.options
     start_us = parse_date(date) * sidereal.DAY_US
     lst_us, longitude_ndeg = parse_hms_us(text), _longitude_ndeg(options)
     kind = parse("sidereal", options.get("kind", "apparent"))
@@ -55,3 +57,6 @@ def do_ut(access: "Access", date: str, text: str, options: dict[str, str]) -> "S
     if kind == "mean" and not (lst_us or longitude_ndeg):  # transits of the mean equinox
         return {"ut1": instants, "gsd": dates}
     return {"ut1": instants}
+
+
+COMMANDS = {"calc": Command(do_calc, 1, "longitude"), "ut": Command(do_ut, 2, "longitude kind")}

@@ -2,31 +2,32 @@
 
 from collections import OrderedDict
 
+from clockd.console.command import Command
 from clockd.drivers.board import PINS, SPEC
 from clockd.keeping import requests
-from clockd.runtime.memory import borrow
 from clockd.runtime.tasks import LOAD_US
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
     from clockd.console.access import Access
+    from clockd.console.command import Reply, Request
     from clockd.runtime.tasks import Steps
 
 
-def do_get(access: "Access", _: object) -> "Steps[Any]":
+def do_get(access: "Access", _: "Request") -> "Steps[Reply]":
     yield LOAD_US
-    rules = borrow("clockd.settings.rules").RULES
-    texts = OrderedDict()
-    for name in sorted(rules):
+    from clockd.settings.rules import RULES
+
+    texts: dict[str, object] = OrderedDict()
+    for name in sorted(RULES):
         if name != "wifi_password":
-            texts[name] = access.settings.stored.get(name, rules[name].default)
+            texts[name] = access.settings.stored.get(name, RULES[name].default)
             yield None
     return texts
 
 
-def do_set(access: "Access", changes: dict[str, str]) -> "Steps[None]":
+def do_set(access: "Access", request: "Request") -> "Steps[None]":
+    changes = request.options
     if not changes:
         raise ValueError("set needs KEY=VALUE")
     if changes.get("ntp") and not SPEC["wifi"]:
@@ -40,3 +41,6 @@ def do_set(access: "Access", changes: dict[str, str]) -> "Steps[None]":
     if "page" in changes:  # even if it was that already, for the button may have left it
         access.face.turn_to(changes["page"])
     yield from requests.settle(access.keeper)
+
+
+COMMANDS = {"get": Command(do_get), "set": Command(do_set, options="*")}

@@ -1,18 +1,18 @@
 """The command that sets the mount."""
 
-from clockd.runtime.memory import borrow
+from clockd.console.command import Command
 from clockd.runtime.tasks import IDLE, LOAD_US
 from clockd.storage import events
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
     from clockd.console.access import Access
+    from clockd.console.command import Reply, Request
     from clockd.runtime.tasks import Steps
 
 
-def do_mount(access: "Access", action: str, options: dict[str, str]) -> "Steps[Any]":
+def do_mount(access: "Access", request: "Request") -> "Steps[Reply]":
+    action, options = request.arguments[0], request.options
     force = options.get("force", "off")
     if action != "sync" or force not in ("on", "off"):
         raise ValueError("the form is: mount sync [force=on]")
@@ -24,10 +24,17 @@ def do_mount(access: "Access", action: str, options: dict[str, str]) -> "Steps[A
     if view.values["mount"] == "none" or view.values["latitude"] is None:
         raise OSError("set mount and latitude first")
     yield LOAD_US
-    protocol = borrow("clockd.feed.mounts." + feed.link.family)
+    from clockd.feed.mount import Feed
+    from clockd.feed.mounts import families
+
+    link = feed.link
+    assert isinstance(link, Feed)
+    family = families.family(view.values["mount"])
     yield LOAD_US
-    sync = borrow("clockd.feed.mounts.sync").Sync(feed.link, protocol)
-    feed.link.job = sync.run(force == "on")
+    from clockd.feed.mounts.sync import Sync
+
+    sync = Sync(link, family)
+    link.job = sync.run(force == "on")
     while not (sync.result or sync.failure):
         if access.parts.running.get("feed") is not feed:
             sync.fail("the feed failed: see log")
@@ -38,3 +45,6 @@ def do_mount(access: "Access", action: str, options: dict[str, str]) -> "Steps[A
     if sync.failure:
         raise OSError(sync.failure)
     return sync.result
+
+
+COMMANDS = {"mount": Command(do_mount, 1, "force")}

@@ -6,40 +6,25 @@ from time import ticks_diff, ticks_ms, ticks_us
 from machine import Pin
 from micropython import const
 
+from clockd.console.command import Command
+from clockd.console.meter import Meter
 from clockd.drivers.board import PINS
+from clockd.runtime import memory
 from clockd.runtime.tasks import IDLE
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from typing import Any
-
     from clockd.console.access import Access
+    from clockd.console.command import Reply, Request
     from clockd.runtime.tasks import Steps
     from clockd.timebase.records import Edge
 
 _WATCH_MS = const(24_000)
-_COLLECT_US = const(60_000)
-_ORDINARY_US = const(20_000)  # a step that asks for more waits for a gap that long
 _LARGEST_BYTES = const(32_768)  # asking for more would make an ESP32 take the radio's memory
 
 
-class Meter:
-    """The loop reports to this while the test runs."""
-
-    def __init__(self) -> None:
-        self.digit_us: int | None = None
-        self.step_us = 0
-
-    def digit(self, late_us: int) -> None:
-        self.digit_us = max(self.digit_us or 0, late_us)
-
-    def step(self, asked_us: int, taken_us: int) -> None:
-        if asked_us <= _ORDINARY_US:
-            self.step_us = max(self.step_us, taken_us)
-
-
-def do_selftest(access: "Access", _: object) -> "Steps[Any]":
-    found: dict[str, Any] = {}
+def do_selftest(access: "Access", _: "Request") -> "Steps[Reply]":
+    found: dict[str, object] = {}
     meter = access.meter = Meter()
     start_ms = ticks_ms()
     try:
@@ -72,25 +57,29 @@ def _edge(access: "Access") -> "Steps[Edge | None]":
     return None
 
 
-def _memory(found: "dict[str, Any]") -> "Steps[None]":
-    yield _COLLECT_US
+def _memory(found: "dict[str, object]") -> "Steps[None]":
+    yield memory.COLLECT_US
     start_ticks = ticks_us()
     gc.collect()
     found["collect_us"] = ticks_diff(ticks_us(), start_ticks)
     found["free_bytes"] = gc.mem_free()
     fits, too_much = 0, 2 * _LARGEST_BYTES
     while too_much - fits > 256 and fits < _LARGEST_BYTES:
-        yield 2 * _COLLECT_US
         size = (fits + too_much) // 2
         try:
-            fits = len(bytearray(size))
-        except MemoryError:
+            fits = yield from memory.guarded(_allocate(size))
+        except memory.OutOfMemory:
             too_much = size
         gc.collect()
     found["block_bytes"] = fits
 
 
-def _bus(access: "Access", found: "dict[str, Any]") -> "Steps[None]":
+def _allocate(size: int) -> "Steps[int]":
+    yield 3 * memory.COLLECT_US
+    return len(bytearray(size))
+
+
+def _bus(access: "Access", found: "dict[str, object]") -> "Steps[None]":
     registers, errors, longest_us = bytearray(19), 0, 0
     for _ in range(200):
         yield None
@@ -103,7 +92,7 @@ def _bus(access: "Access", found: "dict[str, Any]") -> "Steps[None]":
     found["i2c_errors"], found["i2c_us"] = errors, longest_us or None
 
 
-def _square_wave(access: "Access", found: "dict[str, Any]") -> "Steps[None]":
+def _square_wave(access: "Access", found: "dict[str, object]") -> "Steps[None]":
     """Asked for 1024 Hz, a DS3231M stays at 1 Hz. The oscillator itself is not touched."""
     found["sqw"] = found["mems"] = None
     pin, bus = Pin(PINS["sqw"]), access.rtc.bus
@@ -120,3 +109,6 @@ def _square_wave(access: "Access", found: "dict[str, Any]") -> "Steps[None]":
                 bus.answers(0x68, b"\x0e\x00")
                 found["mems"] = steady
             return
+
+
+COMMANDS = {"selftest": Command(do_selftest)}

@@ -6,6 +6,7 @@ from time import ticks_diff, ticks_ms, ticks_us
 from micropython import const
 
 from clockd.console.lines import Lines
+from clockd.runtime import memory
 from clockd.runtime.tasks import BRIEF_US, IDLE
 
 TYPE_CHECKING = const(False)
@@ -23,7 +24,6 @@ class Console:
         self._port = port
         self._commands = commands
         self._lines = Lines()
-        self.served = 0
 
     def steps(self) -> "Steps[None]":
         port, lines = self._port, self._lines
@@ -47,9 +47,14 @@ class Console:
             if ended:
                 yield from self._serve(ticks_us())
                 heard_ms = ticks_ms()
-            elif not count and ticks_diff(ticks_ms(), heard_ms) > _HALF_SENT_MS:
-                self._commands.rest()
             yield BRIEF_US if count else IDLE
+
+    def _answer(self, tag: str, words: list[str], heard_ticks: int) -> "Steps[tuple[str, str]]":
+        reply = yield from self._commands.run(words, heard_ticks)
+        yield None
+        if isinstance(reply, str):
+            return reply.replace("\n", "\r\n"), tag + "ok {}"
+        return tag + "ok ", json.dumps(reply or {}, separators=(",", ":"))
 
     def _serve(self, heard_ticks: int) -> "Steps[None]":
         yield None
@@ -57,25 +62,15 @@ class Console:
         head, body = tag + "err line ", fault
         if not fault:
             try:
-                result = yield from self._commands.run(words, heard_ticks)
-                yield None
-                if isinstance(result, str):
-                    head, body = result.replace("\n", "\r\n"), tag + "ok {}"
-                else:
-                    head, body = tag + "ok ", json.dumps(result, separators=(",", ":"))
-                result = None
+                head, body = yield from memory.guarded(self._answer(tag, words, heard_ticks))
             except ValueError as error:
                 head, body = tag + "err input ", str(error)
             except OSError as error:
                 head, body = tag + "err device ", str(error)
-            except MemoryError:
-                self._commands.rest()
-                head, body = tag + "err device ", "out of memory: turn off what you do not use"
         yield BRIEF_US
         self._commands.access.replied_ticks = ticks_us()
         for text in (head, body, "\r\n"):  # joining them would need as much room again
             yield from self._send(text.encode())
-        self.served += 1
         self._commands.after_reply()
 
     def _send(self, reply: bytes) -> "Steps[None]":

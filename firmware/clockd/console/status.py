@@ -6,31 +6,31 @@ from time import ticks_us
 from clockd import VERSION
 from clockd.basics.civil import date_text, iso
 from clockd.basics.text import hms
+from clockd.console.command import Command
 from clockd.drivers.board import SPEC
 from clockd.storage import events, store
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
     from clockd.console.access import Access
+    from clockd.console.command import Reply, Request
     from clockd.runtime.tasks import Steps
 
 
 PROTOCOL = 1
 
 
-def do_version(access: "Access", _: object) -> object:
+def do_version(access: "Access", _: "Request") -> "Reply":
     board = SPEC["name"]
     return {"product": "lastclock", "protocol": PROTOCOL, "firmware": VERSION, "board": board}
 
 
-def do_log(access: "Access", _: object) -> object:
+def do_log(access: "Access", _: "Request") -> "Reply":
     access.keeper.log()
     return {"events": events.entries}
 
 
-def do_ping(access: "Access", _: object) -> object:
+def do_ping(access: "Access", _: "Request") -> "Reply":
     """Both stamps sit next to the wire, so the time taken to answer does not blur them."""
     time, ticks = access.view, access.first_ticks
     utc = None
@@ -41,13 +41,13 @@ def do_ping(access: "Access", _: object) -> object:
     return {"ticks": ticks, "utc": utc, "replied": access.replied_ticks}
 
 
-def do_status(access: "Access", _: object) -> "Steps[Any]":
+def do_status(access: "Access", _: "Request") -> "Steps[Reply]":
     time, parts = access.view, access.parts
     tai_s, us = time.at(ticks_us())
     day, second = time.utc(tai_s)
     running, known = time.running, time.known
     last_s, last_us = time.last_at(tai_s, us) if known else (0, 0)
-    out: dict[str, Any] = OrderedDict()
+    out: dict[str, object] = OrderedDict()
     out["state"] = time.problem or "ok"
     out["valid"] = time.problem is None
     out["last"] = "%s.%06d" % (hms(last_s), last_us) if known else None
@@ -72,9 +72,10 @@ def do_status(access: "Access", _: object) -> "Steps[Any]":
     yield None
     if "feed" in parts.running and out["feed"] == "mount":
         out["mount"] = parts.running["feed"].link.report()
-    for name in ("gps", "ntp"):
-        if name in parts.running:
-            out[name] = parts.running[name].report()
+    if "gps" in parts.running:
+        out["gps"] = parts.running["gps"].report()
+    if "ntp" in parts.running:
+        out["ntp"] = parts.running["ntp"].report()
     if parts.failures:
         out["failed"] = parts.failures
     yield None
@@ -82,3 +83,11 @@ def do_status(access: "Access", _: object) -> "Steps[Any]":
     if sources is not None and running:
         out["sources"], out["dispute"] = sources, time.dispute
     return out
+
+
+COMMANDS = {
+    "version": Command(do_version),
+    "status": Command(do_status),
+    "ping": Command(do_ping),
+    "log": Command(do_log),
+}

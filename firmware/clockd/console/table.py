@@ -1,81 +1,89 @@
-"""The console's commands. Their code is loaded when one is given, and dropped soon after.
+"""Finds a console command and runs it. Each group of commands is loaded when first given."""
 
-`do_NAME(access, *arguments, options)` raises ValueError for bad input and OSError for a fault.
-It returns the reply, or is a generator of steps that does.
-"""
-
+from clockd.console.command import Request
 from clockd.console.lines import unquote
-from clockd.runtime.memory import borrow
+from clockd.runtime import memory
 from clockd.runtime.tasks import LOAD_US
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
     from clockd.console.access import Access
+    from clockd.console.command import Command, Reply
     from clockd.runtime.tasks import Steps
 
-# Each command's module, its number of plain arguments, and the KEY=VALUE options that it takes.
-# As text, it takes a quarter of the RAM.
-_FORMS = """
-help board 0
-version status 0
-status status 0
-ping status 0
-log status 0
-get configure 0
-set configure 0 *
-time timekeeping 1 at within source
-trust timekeeping 1
-earth timekeeping 1
-drift timekeeping 0
-calc almanac 1 longitude
-ut almanac 2 longitude kind
-mount mount 1 force
-screen display 0
-light display 0 seconds
-selftest selftest 0
-repl board 0 seconds
-reboot board 0
-"""
+_STATUS = "status ping version log"
+_SETTINGS = "get set"
+_TIME = "time trust earth drift"
+_ALMANAC = "calc ut"
+_DISPLAY = "screen light"
+_BOARD = "help repl reboot"
+_GROUPS = (_STATUS, _SETTINGS, _TIME, _ALMANAC, _DISPLAY, _BOARD, "mount", "selftest")
+
+
+def _load(group: str) -> "dict[str, Command]":
+    if group == _STATUS:
+        from clockd.console.status import COMMANDS
+    elif group == _SETTINGS:
+        from clockd.console.configure import COMMANDS
+    elif group == _TIME:
+        from clockd.console.timekeeping import COMMANDS
+    elif group == _ALMANAC:
+        from clockd.console.almanac import COMMANDS
+    elif group == _DISPLAY:
+        from clockd.console.display import COMMANDS
+    elif group == _BOARD:
+        from clockd.console.board import COMMANDS
+    elif group == "mount":
+        from clockd.console.mount import COMMANDS
+    else:
+        from clockd.console.selftest import COMMANDS
+    return COMMANDS
+
+
+def _read(name: str, command: "Command", words: list[str]) -> "Steps[Request]":
+    options = {}
+    for word in words[command.arguments :]:
+        pair = word.split("=", 1)
+        if len(pair) < 2 or pair[0] in options:
+            raise ValueError("expected KEY=VALUE, each key once: try help")
+        if command.options != "*" and pair[0] not in command.options.split():
+            raise ValueError("%s has no option %s" % (name, pair[0][:24]))
+        options[pair[0]] = unquote(pair[1])
+        yield None
+    if len(words) < command.arguments:
+        raise ValueError("too few arguments: try help")
+    return Request(words[: command.arguments], options)
 
 
 class Commands:
     def __init__(self, access: "Access") -> None:
         self.access = access
-        self.rest()
+        self._loaded: dict[str, int] = {}  # `memory.forgets` as each group was loaded
 
-    def rest(self) -> None:
-        self._loaded, self._module = "", None
+    def preload(self) -> None:
+        """Computers ask for the status all night, and a load would hold up the feed."""
+        if memory.has_room():
+            _load(_STATUS)
+            self._loaded[_STATUS] = memory.forgets
 
-    def run(self, words: list[str], heard_ticks: int) -> "Steps[Any]":
+    def run(self, words: list[str], heard_ticks: int) -> "Steps[Reply]":
         name = words.pop(0).lower()
-        at = _FORMS.find("\n%s " % name)
-        if at < 0:
+        for group in _GROUPS:
+            if name in group and name in group.split():
+                break
+        else:
             raise ValueError("unknown command: try help")
-        form = _FORMS[at : _FORMS.find("\n", at + 1)].split()
-        module, count, allowed = form[1], int(form[2]), form[3:]
-        options = {}
-        for word in words[count:]:
-            pair = word.split("=", 1)
-            if len(pair) < 2 or pair[0] in options:
-                raise ValueError("expected KEY=VALUE, each key once: try help")
-            if pair[0] not in allowed and "*" not in allowed:
-                raise ValueError("%s has no option %s" % (name, pair[0][:24]))
-            options[pair[0]] = unquote(pair[1])
-            yield None
-        if len(words) < count:
-            raise ValueError("too few arguments: try help")
         self.access.heard_ticks = heard_ticks
-        if module != self._loaded:
-            self.rest()
+        if self._loaded.get(group) != memory.forgets:
             yield LOAD_US
-            self._loaded, self._module = module, borrow("clockd.console." + module)
-            yield None
-        result = getattr(self._module, "do_" + name)(self.access, *(words[:count] + [options]))
-        if hasattr(result, "send"):
-            result = yield from result
-        return {} if result is None else result
+        command = _load(group)[name]
+        self._loaded[group] = memory.forgets
+        yield None
+        reply = command.run(self.access, (yield from _read(name, command, words)))
+        if reply is None or isinstance(reply, (dict, str)):
+            return reply
+        return (yield from reply)
 
     def after_reply(self) -> None:
+        memory.count_reply()
         self.access.leave_s = self.access.leave_after_s

@@ -5,20 +5,21 @@ from time import ticks_diff, ticks_us
 
 from clockd.basics.instants import parse_iso
 from clockd.basics.text import parse_fixed
+from clockd.console.command import Command
 from clockd.keeping import requests
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
-
     from clockd.console.access import Access
+    from clockd.console.command import Reply, Request
     from clockd.runtime.tasks import Steps
 
 
 _UNMEASURED_US = 2_000_000  # the least that is claimed for a time that nobody measured
 
 
-def do_time(access: "Access", instant: str, options: dict[str, str]) -> "Steps[None]":
+def do_time(access: "Access", request: "Request") -> "Steps[None]":
+    instant, options = request.arguments[0], request.options
     tai_us = access.view.tai_us(*parse_iso(instant))
     ticks = parse_fixed(options["at"], 0) if "at" in options else access.heard_ticks
     if not (0 <= ticks < 1 << 30 and 0 <= ticks_diff(ticks_us(), ticks) < 20_000_000):
@@ -32,13 +33,15 @@ def do_time(access: "Access", instant: str, options: dict[str, str]) -> "Steps[N
     yield from requests.set_time(access.keeper, source, tai_us, ticks, within_us)
 
 
-def do_trust(access: "Access", name: str, _: object) -> "Steps[None]":
+def do_trust(access: "Access", request: "Request") -> "Steps[None]":
+    name = request.arguments[0]
     if name not in ("clock", "gps", "ntp", "host"):
         raise ValueError("trust one of: clock gps ntp host")
     return requests.trust(access.keeper, name)
 
 
-def do_earth(access: "Access", table: str, _: object) -> "Steps[None]":
+def do_earth(access: "Access", request: "Request") -> "Steps[None]":
+    table = request.arguments[0]
     try:
         data = json.loads(table)
     except (ValueError, RuntimeError):
@@ -46,5 +49,13 @@ def do_earth(access: "Access", table: str, _: object) -> "Steps[None]":
     return requests.adopt_table(access.keeper, data)
 
 
-def do_drift(access: "Access", _: object) -> "Steps[Any]":
+def do_drift(access: "Access", _: "Request") -> "Steps[Reply]":
     return requests.drift(access.keeper)
+
+
+COMMANDS = {
+    "time": Command(do_time, 1, "at within source"),
+    "trust": Command(do_trust, 1),
+    "earth": Command(do_earth, 1),
+    "drift": Command(do_drift),
+}

@@ -8,7 +8,10 @@ from clockd.drivers.board import PINS, SPEC
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from typing import TypeAlias, TypeVar
+
+    Buffer: TypeAlias = bytearray | memoryview
+    _T = TypeVar("_T", bound=Buffer | bytes)
 
 
 class Bus:
@@ -45,7 +48,7 @@ class Bus:
         """For the tick: unlike `writeto`, its frame is small enough not to be allocated."""
         self._i2c.writeto(address, data)
 
-    def read_registers(self, address: int, first: int, into: "Any") -> None:
+    def read_registers(self, address: int, first: int, into: "Buffer") -> None:
         """In one transaction. On an ESP32, a write with no STOP would reset the controller."""
         self._i2c.readfrom_mem_into(address, first, into)
 
@@ -55,20 +58,22 @@ class Bus:
     def unlock(self) -> None:
         pass
 
-    def writeto(self, address: int, data: "Any", start: int = 0, end: int | None = None) -> None:
+    def writeto(
+        self, address: int, data: "Buffer | bytes", start: int = 0, end: int | None = None
+    ) -> None:
         # An empty write is a probe. The rp2 port would bit-bang it; one zero is harmless instead.
         self._i2c.writeto(address, _part(data, start, end) or b"\x00")
 
     def readfrom_into(
-        self, address: int, data: "Any", start: int = 0, end: int | None = None
+        self, address: int, data: "Buffer", start: int = 0, end: int | None = None
     ) -> None:
         self._i2c.readfrom_into(address, _part(data, start, end))
 
     def writeto_then_readfrom(
         self,
         address: int,
-        out_data: "Any",
-        in_data: "Any",
+        out_data: "Buffer",
+        in_data: "Buffer",
         out_start: int,
         out_end: int,
         in_start: int,
@@ -77,7 +82,7 @@ class Bus:
         self.read_registers(address, out_data[out_start], _part(in_data, in_start, in_end))
 
 
-def _part(data: "Any", start: int, end: int | None) -> "Any":
+def _part(data: "_T", start: int, end: int | None) -> "_T | memoryview":
     if start == 0 and (end is None or end == len(data)):
         return data
     return memoryview(data)[start:end]

@@ -1,21 +1,11 @@
 """SSD1306, SSD1309 and SH1106: Adafruit's driver, plus a dark start and partial updates."""
 
-import adafruit_ssd1306
 from adafruit_ssd1306 import SSD1306_I2C
 from micropython import const
-
-from clockd.runtime.memory import drop, drop_methods
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from clockd.drivers.bus import Bus
-
-# The driver's SPI half is never used, and takes 2 kB.
-del adafruit_ssd1306.SSD1306_SPI, adafruit_ssd1306.spi_device
-drop("adafruit_bus_device.spi_device")
-# Nor are its methods that `Oled` replaces.
-drop_methods(adafruit_ssd1306._SSD1306, "init_display poweron show contrast invert rotate")
-drop_methods(SSD1306_I2C, "write_framebuf")
 
 # Control bytes, which say what follows
 _COMMANDS = const(0x00)

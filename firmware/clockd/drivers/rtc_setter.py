@@ -1,9 +1,9 @@
 """Writes the DS3231's time through Adafruit's driver, if there is room to load it."""
 
-import gc
 from collections import namedtuple
 
 from clockd.basics.civil import date_of
+from clockd.runtime import memory
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -11,10 +11,9 @@ if TYPE_CHECKING:
 
     from clockd.drivers.bus import Bus
 
-_SPARE_BYTES = 45_000  # with less free, the driver's 10 kB might not load
 _Fields = namedtuple("_Fields", "tm_year tm_mon tm_mday tm_hour tm_min tm_sec tm_wday")
 
-_roomy = gc.mem_free() > _SPARE_BYTES
+_roomy = memory.has_room()  # for the driver's 10 kB
 if _roomy:
     from adafruit_ds3231 import DS3231
 

@@ -6,10 +6,10 @@ from time import ticks_diff, ticks_ms, ticks_us
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from collections.abc import Callable
 
 
-def ready(poller: "Any", timeout_ms: int = 0) -> bool:
+def ready(poller: "select.poll", timeout_ms: int = 0) -> bool:
     for _ in poller.ipoll(timeout_ms):  # poll() would allocate a list
         return True
     return False
@@ -22,8 +22,8 @@ class ConsolePort:
         self._out = select.poll()
         self._out.register(sys.stdout, select.POLLOUT)
         # The text streams would translate line ends.
-        self._read: Any = sys.stdin.buffer.readinto  # type: ignore[union-attr]
-        self._write: Any = sys.stdout.buffer.write
+        self._read: Callable[[bytearray], int] = sys.stdin.buffer.readinto  # type: ignore[union-attr]
+        self._write: Callable[[bytearray], object] = sys.stdout.buffer.write
         self._byte = bytearray(1)
         self._stalled_ms: int | None = None
         self.due_ticks = 0  # the loop's next deadline

@@ -2,9 +2,17 @@
 
 from time import ticks_diff, ticks_ms
 
+from clockd.drivers import board
+from clockd.runtime.tasks import IDLE
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from machine import Pin
+
+    from clockd.face.face import Face
+    from clockd.runtime.tasks import Steps
 
 
 class Button:
@@ -30,3 +38,16 @@ class Button:
             self._spent = True
             return "long"
         return ""
+
+
+def steps(face: "Face", reset: "Callable[[tuple[str, ...]], Steps[None]]") -> "Steps[None]":
+    """A short press turns the page. A long one is the way back from a face set too dark."""
+    button = Button(board.input_pin("button"))
+    while True:
+        press = button.poll()
+        if press == "short":
+            face.press()
+        elif press == "long":
+            yield from reset(("brightness", "night_brightness", "day_brightness", "deep_dim"))
+            face.configure()
+        yield IDLE

@@ -14,16 +14,16 @@ from clockd.drivers.oled import Oled
 from clockd.face import light
 from clockd.face.canvas import Canvas
 from clockd.face.last_page import LastPage
-from clockd.runtime.memory import borrow
+from clockd.runtime import memory
 from clockd.runtime.tasks import BRIEF_US, IDLE, LOAD_US
 from clockd.storage import events
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Callable
-    from typing import Any
+    from framebuf import FrameBuffer
 
     from clockd.drivers.bus import Bus
+    from clockd.face.last_page import About
     from clockd.runtime.tasks import Steps
     from clockd.timebase.view import View
 
@@ -35,15 +35,22 @@ _CLEAR_LEVEL = const(128)  # easily seen in a lit room
 _REDRAW_US = const(120_000)  # a whole frame, and the next digits after it
 
 
+def _solid_font(height: int) -> "Steps[list[FrameBuffer]]":
+    yield LOAD_US
+    from clockd.face import digits
+
+    return (yield from digits.font(height))
+
+
 class Face:
-    def __init__(self, bus: "Bus", time: "View", about: "Callable[[str], Any]") -> None:
-        """`about` gives what is known of the "mount", and how the RTC's "edge" is found."""
+    def __init__(self, bus: "Bus", time: "View", about: "About") -> None:
         self._bus = bus
         self._time = time
         self._about = about
         self._reset_pin = Pin(PINS["oled_reset"], Pin.OUT, value=0)
         self.oled: Oled | None = None
         self.page = self._panel = ""
+        self._pages_loaded = -1  # `memory.forgets` at that time
         self.mean = False
         self.second = 0  # the sidereal second that the face follows
         self._clocked = ""  # which seconds the digits turn on: "utc", "sidereal" or none
@@ -114,7 +121,6 @@ class Face:
         events.add("display lost")
 
     def steps(self) -> "Steps[None]":
-        values = self._time.values
         while True:
             yield None
             self._reset_pin.value(1)
@@ -123,12 +129,9 @@ class Face:
                 if self._bus.answers(address):
                     yield None
                     try:
-                        oled = self.oled = Oled(
-                            self._bus, address, values["panel"], values["flip"] == "on"
-                        )
-                        yield from self._show(oled)
+                        yield from memory.guarded(self._show(address))
                         break
-                    except (OSError, ValueError, MemoryError):
+                    except (OSError, ValueError):
                         self._lose()
             else:
                 self._reset_pin.value(0)
@@ -140,24 +143,20 @@ class Face:
                 self._dim(self.outdated() or self._seconds % 30 == 0)
                 self._stale, self._revision = False, self._time.revision
 
-    def _show(self, oled: Oled) -> "Steps[None]":
-        time = self._time
+    def _show(self, address: int) -> "Steps[None]":
+        time, values = self._time, self._time.values
+        oled = self.oled = Oled(self._bus, address, values["panel"], values["flip"] == "on")
         canvas = Canvas(oled)
-        yield LOAD_US
-        canvas.solid = yield from borrow("clockd.face.digits").font(canvas.height)
+        canvas.solid = yield from _solid_font(canvas.height)
         page = plain = LastPage(time, canvas, self._about)
-        others = None
         shift = counted_s = -1
         self._stale = True
         while self.oled is oled:
             if self.outdated() or shift != self._seconds // _SHIFT_S:
                 if plain.suits(self.page):
-                    page, others = plain, None
+                    page = plain
                 elif not page.suits(self.page):
-                    if others is None:
-                        yield LOAD_US
-                        others = borrow("clockd.face.pages")
-                    page = yield from others.make(time, canvas, self._about, self.page)
+                    page = yield from self._other_page(canvas)
                 yield _REDRAW_US
                 if page.suits(self.page):
                     if shift != self._seconds // _SHIFT_S:
@@ -180,6 +179,14 @@ class Face:
                 yield IDLE
                 continue
             yield BRIEF_US
+
+    def _other_page(self, canvas: Canvas) -> "Steps[LastPage]":
+        if self._pages_loaded != memory.forgets:
+            yield LOAD_US
+        from clockd.face import pages
+
+        self._pages_loaded = memory.forgets
+        return (yield from pages.make(self._time, canvas, self._about, self.page))
 
     def _redraw(self, page: LastPage, shift: int) -> "Steps[None]":
         self._stale, self._revision = False, self._time.revision

@@ -10,11 +10,16 @@ from clockd.storage import store
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Callable
-    from typing import Any
+    from typing import Protocol
 
     from clockd.face.canvas import Canvas
     from clockd.timebase.view import View
+
+    class About(Protocol):
+        """What the face tells of the other parts."""
+
+        def edge(self) -> str: ...
+        def mount_fast_ms(self) -> int | None: ...
 
 
 def spread(left: str, right: str) -> str:
@@ -22,7 +27,7 @@ def spread(left: str, right: str) -> str:
 
 
 class LastPage:
-    def __init__(self, time: "View", canvas: "Canvas", about: "Callable[[str], Any]") -> None:
+    def __init__(self, time: "View", canvas: "Canvas", about: "About") -> None:
         self.time, self.canvas, self.about = time, canvas, about
 
     def suits(self, name: str) -> bool:
@@ -72,6 +77,6 @@ class LastPage:
             return "RTC RATE ODD"
         if source == "expired":
             return "dUT1 EXPIRED"
-        if self.about("edge") == "polling":
+        if self.about.edge() == "polling":
             return spread(self.age(), "POLL")
         return spread(self.age(), "noUT1" if source == "none" else "")

@@ -19,10 +19,9 @@ _ARM_US = const(950_000)  # the loop wakes at least once after this
 
 
 class Part:
-    face: "Face"  # whose brightness they follow
-
-    def __init__(self, time: "View", _offer: object) -> None:
+    def __init__(self, time: "View", face: "Face") -> None:
         self._time = time
+        self._face = face  # whose brightness they follow
         self.kind: str = time.values["leds"]
         self._places = 4 if self.kind == "matrix4" else 8
         self.chain = Chain(1 if self.kind == "segments" else self._places)
@@ -62,8 +61,8 @@ class Part:
                 second = (self._second + 1) % 86400
                 yield from self._draw(second)
                 self._ahead_s = second
-            elif self.chain.level != self.face.level:
-                self.chain.dim(self.face.level)
+            elif self.chain.level != self._face.level:
+                self.chain.dim(self._face.level)
             yield IDLE
 
     def _symbols(self, second: int) -> bytes:

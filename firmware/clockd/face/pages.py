@@ -11,10 +11,10 @@ from clockd.face.last_page import LastPage, spread
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from collections.abc import Callable, Sequence
-    from typing import Any
+    from collections.abc import Sequence
 
     from clockd.face.canvas import Canvas
+    from clockd.face.last_page import About
     from clockd.runtime.tasks import Steps
     from clockd.timebase.view import View
 
@@ -31,9 +31,7 @@ def _needs(time: "View", name: str) -> tuple[object, ...]:
 class _Words(LastPage):
     """A page of text alone."""
 
-    def __init__(
-        self, time: "View", canvas: "Canvas", about: "Callable[[str], Any]", name: str
-    ) -> None:
+    def __init__(self, time: "View", canvas: "Canvas", about: "About", name: str) -> None:
         super().__init__(time, canvas, about)
         self._made_for = _needs(time, name)
         self.exact = exact_digits(time) or 0
@@ -79,7 +77,7 @@ class _Health(_Words):
     def lines(self, last_s: int) -> tuple[str, ...]:
         time = self.time
         table = date_text(time.ut1_last_day) if time.ut1_source == "table" else ""
-        fast_ms = (self.about("mount") or {}).get("fast_ms")
+        fast_ms = self.about.mount_fast_ms()
         if fast_ms is None:
             mount = "MOUNT SILENT" if time.values["feed"] == "mount" else ""
         else:
@@ -209,9 +207,7 @@ class _Target(_Figures):
         return (self.heading(last_s),)
 
 
-def make(
-    time: "View", canvas: "Canvas", about: "Callable[[str], Any]", name: str
-) -> "Steps[LastPage]":
+def make(time: "View", canvas: "Canvas", about: "About", name: str) -> "Steps[LastPage]":
     kind: type[_Words] = _Figures
     if name == "health":
         kind = _Health

@@ -9,6 +9,7 @@ class Link:
     """Each method that returns bytes is offering them to the UART."""
 
     thinking = False  # the next `poll` needs an ordinary step, not a brief one
+    fast_ms: int | None = None  # the mount's sidereal time minus ours
 
     def __init__(self, time: "View") -> None:
         self.time = time

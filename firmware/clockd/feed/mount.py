@@ -9,15 +9,15 @@ from clockd.feed.link import Link
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Generator
+    from collections.abc import Callable, Generator
     from typing import TypeAlias, TypeVar
 
     from clockd.timebase.view import View
 
     _T = TypeVar("_T")
     Talk: TypeAlias = Generator[bytes, None, _T]
+    Watch: TypeAlias = Callable[["Feed"], Talk[None]]
 
-_FAMILIES = {"nexstar": "nexstar", "synscan": "nexstar", "ioptron": "ioptron"}  # or else lx200
 _CAUSES = "check that TX and RX are crossed, feed_baud, and that RS-232 has a level shifter"
 
 
@@ -35,10 +35,9 @@ def unreadable(reply: bytes) -> OSError:
 
 
 class Feed(Link):
-    def __init__(self, time: "View") -> None:
+    def __init__(self, time: "View", watch: "Watch") -> None:
         super().__init__(time)
         self.state = "starting"
-        self.fast_ms: int | None = None  # the mount's sidereal time minus ours
         self.within_ms = 0
         self.clock_fast_ms: int | None = None  # these two, where it tells no sidereal time
         self.site_off_arcsec: int | None = None
@@ -48,9 +47,7 @@ class Feed(Link):
         self.asked = (0, 0)  # TAI seconds and microseconds
         self._taken_ms = self._now_ms = self._heard_ticks = 0
         self._heard = b""
-        name = self.family = _FAMILIES.get(time.values["mount"], "lx200")
-        name = "clockd.feed.mounts." + ("by_sidereal" if name == "lx200" else name)
-        self._watcher = __import__(name, None, None, ("watch",))
+        self._watch = watch
         self._talk = self._run()
 
     def report(self) -> dict[str, object]:
@@ -78,7 +75,7 @@ class Feed(Link):
         while True:
             talk, self.job = self.job or self.compare(), None
             yield from talk
-            del talk  # and with it, the borrowed code
+            del talk  # and with it, its code
             start_ms = self._now_ms
             while not self.job and 0 <= ticks_diff(self._now_ms, start_ms) < 5000:
                 yield b""
@@ -86,7 +83,7 @@ class Feed(Link):
     def compare(self) -> "Talk[None]":
         """Bring the report up to date."""
         try:
-            yield from self._watcher.watch(self)
+            yield from self._watch(self)
             self.state = "ok"
         except (OSError, ValueError) as error:
             self.state = str(error)

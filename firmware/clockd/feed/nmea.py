@@ -28,7 +28,7 @@ class Feed(Link):
             if valid and values["latitude"] is not None:
                 self._site = "%s,%s" % (
                     _angle(values["latitude"], "%02d%02d.%04d,%s", "NS"),
-                    _angle(values["longitude"], "%03d%02d.%04d,%s", "EW"),
+                    _angle(values["longitude"] or 0, "%03d%02d.%04d,%s", "EW"),
                 )
         utc = date = last = bound = ""
         if time.running:

@@ -16,8 +16,28 @@ if TYPE_CHECKING:
     from clockd.timebase.view import View
 
 
+def _link(time: "View") -> Link:
+    mode = time.values["feed"]
+    if mode == "nmea":
+        from clockd.feed import nmea
+
+        return nmea.Feed(time)
+    if mode == "lx200":
+        from clockd.feed import lx200
+
+        return lx200.Feed(time)
+    if mode == "mount":
+        from clockd.feed import mount
+        from clockd.feed.mounts.families import watcher
+
+        return mount.Feed(time, watcher(time.values["mount"]))
+    from clockd.feed import text
+
+    return text.Feed(time)
+
+
 class Part:
-    def __init__(self, time: "View", _offer: object) -> None:
+    def __init__(self, time: "View") -> None:
         self._time, values = time, time.values
         self.link = Link(time)
         self.uart: UART | None = None
@@ -26,9 +46,7 @@ class Part:
         self._raised_ms = -1
         self._free_ms = ticks_ms()  # when the UART will have sent all that it was given
         if values["feed"] != "off":
-            self.link = __import__("clockd.feed." + values["feed"], None, None, ("Feed",)).Feed(
-                time
-            )
+            self.link = _link(time)
             self.uart = board.uart("feed", self._baud, 320, 160)
 
     def close(self) -> None:

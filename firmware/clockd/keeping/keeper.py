@@ -4,7 +4,7 @@ from time import ticks_us
 
 from micropython import const
 
-from clockd.runtime.memory import borrow
+from clockd.runtime import memory
 from clockd.runtime.tasks import FLASH_US, IDLE, LOAD_US
 from clockd.storage import events, store
 
@@ -15,8 +15,8 @@ if TYPE_CHECKING:
     from clockd.sources.rtc_edge import EdgeFinder
     from clockd.timebase.core import Timebase
     from clockd.timebase.records import Sample
+    from clockd.timebase.time_change import TimeChange
 
-_RECORD = "clockd.timebase.record_file"
 _RECORD_S = const(6 * 3600)
 _LOG_S = const(3 * 3600)
 # Writes that nobody asked for earn 20 a day, and may run four ahead.
@@ -30,13 +30,16 @@ class Keeper:
         self.uptime_s = self._owed_until_s = 0
         self._pending: Sample | None = None
         self._busy = False
+        from clockd.timebase.record_file import FORMAT, restore
+
         store.load("earth.json", self._adopt_table)
-        record = borrow(_RECORD)
-        store.load("time.json", lambda *saved: record.restore(timebase, *saved), record.FORMAT)
+        store.load("time.json", lambda data, version: restore(timebase, data, version), FORMAT)
         self._saved_s = timebase.own.chip.count_s
 
     def _adopt_table(self, data: dict[str, object], _format: int) -> None:
-        borrow("clockd.timebase.earth_table").check(data)
+        from clockd.timebase import earth_table
+
+        earth_table.check(data)
         self.timebase.earth.adopt(data)
 
     def offer(self, sample: "Sample") -> bool:
@@ -55,12 +58,8 @@ class Keeper:
             yield IDLE
         self._busy, self._pending = True, None
         try:
-            yield LOAD_US
-            writer = borrow("clockd.sources.rtc_writer")
-            change = yield from writer.set_time(self.timebase, self._finder, sample, rewrite)
-            writer = None
-            yield from change.learn()
-            change, finder, until_s = None, self._finder, self.uptime_s + 4
+            yield from self._learn((yield from self._write_chip(sample, rewrite)))
+            finder, until_s = self._finder, self.uptime_s + 4
             # The model already counts on a new aging value, and the power may go at any moment.
             while finder.rtc and finder.rtc.aging() != self.timebase.own.chip.aging:
                 if self.uptime_s > until_s:
@@ -70,14 +69,27 @@ class Keeper:
         finally:
             self._busy = False
 
+    def _write_chip(self, sample: "Sample", rewrite: bool) -> "Steps[TimeChange]":
+        yield LOAD_US
+        from clockd.sources import rtc_writer
+
+        return (yield from rtc_writer.set_time(self.timebase, self._finder, sample, rewrite))
+
+    def _learn(self, change: "TimeChange") -> "Steps[None]":
+        try:
+            yield from memory.guarded(change.learn())
+        except memory.OutOfMemory:  # the time is still good
+            events.add("too little memory to learn the rate")
+
     def save(self) -> "Steps[None]":
         own = self.timebase.own
         yield LOAD_US
-        record = borrow(_RECORD)
+        from clockd.timebase import record_file
+
         yield FLASH_US
         self._saved_s, own.unsaved = own.chip.count_s, False
         if not own.writing:
-            store.save("time.json", record.dump(self.timebase), record.FORMAT)
+            store.save("time.json", record_file.dump(self.timebase), record_file.FORMAT)
 
     def log(self) -> None:
         notes = self.timebase.own.notes
@@ -95,12 +107,12 @@ class Keeper:
             try:
                 if self._pending and not self._busy:
                     self._spend()
-                    yield from self.set_time(self._pending, False)
+                    yield from memory.guarded(self.set_time(self._pending, False))
                 elif self._busy or self._owed_until_s - self.uptime_s > _AHEAD_S:
                     pass
                 elif view.running and (own.unsaved or own.chip.count_s - self._saved_s > _RECORD_S):
                     self._spend()
-                    yield from self.save()
+                    yield from memory.guarded(self.save())
                 elif view.running and earth.manual_us is not None and earth.manual_day is None:
                     self._spend()
                     earth.manual_day = view.day
@@ -111,8 +123,6 @@ class Keeper:
                     log_due_s = self.uptime_s + _LOG_S
                     yield FLASH_US
                     events.save()
-            except MemoryError:
-                events.add("too little memory to set or save the time")
             except OSError as error:
                 events.add(str(error))
             yield IDLE

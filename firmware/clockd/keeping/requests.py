@@ -2,7 +2,6 @@
 
 from time import ticks_us
 
-from clockd.runtime.memory import borrow
 from clockd.runtime.tasks import FLASH_US, IDLE, LOAD_US
 from clockd.storage import events, store
 from clockd.timebase.records import Sample
@@ -44,7 +43,9 @@ def set_time(
 def trust(keeper: "Keeper", name: str) -> "Steps[None]":
     timebase = keeper.timebase
     yield LOAD_US
-    sample = borrow("clockd.timebase.verdict").trust(timebase.own, timebase.claims, name)
+    from clockd.timebase import verdict
+
+    sample = verdict.trust(timebase.own, timebase.claims, name)
     if sample:
         yield from set_time(keeper, name, sample.tai_us, sample.ticks, sample.within_us)
     else:
@@ -54,7 +55,9 @@ def trust(keeper: "Keeper", name: str) -> "Steps[None]":
 
 def adopt_table(keeper: "Keeper", data: "dict[str, Any]") -> "Steps[None]":
     yield LOAD_US
-    borrow("clockd.timebase.earth_table").check(data)
+    from clockd.timebase import earth_table
+
+    earth_table.check(data)
     yield FLASH_US
     store.save("earth.json", data)
     events.add("table loaded")
@@ -62,8 +65,9 @@ def adopt_table(keeper: "Keeper", data: "dict[str, Any]") -> "Steps[None]":
     yield from settle(keeper)
 
 
-def drift(keeper: "Keeper") -> "Steps[Any]":
+def drift(keeper: "Keeper") -> "Steps[dict[str, object]]":
     yield LOAD_US
-    report = borrow("clockd.timebase.drift_report").report
+    from clockd.timebase.drift_report import report
+
     yield None
     return (yield from report(keeper.timebase.own.chip, keeper.timebase.view))

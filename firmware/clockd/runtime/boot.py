@@ -1,6 +1,5 @@
 """Starts the daemon under the watchdog, and sees that a stopped clock shows nothing."""
 
-import gc
 from time import sleep_ms
 
 import machine
@@ -9,13 +8,12 @@ import micropython
 from clockd.drivers import restarts
 from clockd.drivers.board import PINS, SPEC
 from clockd.drivers.bus import Bus
-from clockd.runtime import crash
-from clockd.runtime.memory import borrow
+from clockd.runtime import crash, memory
+from clockd.runtime.parts import wanted
 from clockd.settings.current import Settings
 from clockd.storage import events
 
 _TOO_MANY = 3  # crashes in a row
-_BOOT_GARBAGE_BYTES = 16_000  # collecting this often packs what stays at one end of the heap
 _leases: list[machine.Timer] = []  # a timer that nothing refers to would be collected
 
 
@@ -24,15 +22,15 @@ def _darken(bus: Bus) -> None:
         bus.answers(address, b"\x00\xae")
     try:
         if "led_cs" in PINS:  # whatever the settings, which may be lost while the LEDs are lit
-            borrow("clockd.drivers.max7219").Chain()
+            from clockd.drivers.max7219 import Chain
+
+            Chain()
     except Exception:
         pass  # out of memory after a crash; the restart comes here again
 
 
 def _start_radio(settings: Settings) -> None:
     """Before the heap grows: on an ESP32 it would take the memory that the radio needs."""
-    from clockd.runtime.parts import wanted
-
     if wanted("ntp", settings.values):
         try:
             import network
@@ -44,14 +42,15 @@ def _start_radio(settings: Settings) -> None:
 
 def _serve(bus: Bus, crashes: int) -> int:
     """Returns the seconds for which the prompt is wanted."""
-    gc.threshold(_BOOT_GARBAGE_BYTES)
     safe = crashes >= _TOO_MANY
     if safe:
         events.add("safe start: only the face and the console")
     settings = Settings()
     if not safe:
         _start_radio(settings)
-    from clockd.runtime.daemon import Daemon
+    memory.forget()  # or the daemon might use a module that it does not hold
+    with memory.Holding("daemon"):
+        from clockd.runtime.daemon import Daemon
 
     daemon = Daemon(bus, settings, safe)
     micropython.kbd_intr(-1)
@@ -75,6 +74,7 @@ def _lease(seconds: int) -> None:
 def run() -> None:
     # From here on, even a Ctrl-C that reaches the prompt ends in a restart.
     machine.WDT(timeout=8000)
+    memory.begin()
     bus = Bus()
     _darken(bus)  # it still shows the time at which the last run ended
     micropython.alloc_emergency_exception_buf(100)  # so that a MemoryError can say where

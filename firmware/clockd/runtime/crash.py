@@ -1,24 +1,18 @@
 """Puts a crash in the log. It stays in RAM, since by then there may be no room to load it."""
 
-import gc
 import io
 import sys
 
-from clockd.runtime.memory import drop
+from clockd.runtime import memory
 from clockd.storage import events
 
 
 def log(error: Exception) -> None:
-    try:
-        _write(error)
-    except MemoryError:
-        events.stamp = None  # which is all that still holds the daemon
-        gc.collect()
-        for name in sys.modules:  # a copy might not fit, and MicroPython needs none
-            if name.startswith("clockd.") and name != "clockd.storage.events":
-                drop(name)
-        gc.collect()
-        _write(error)
+    memory.at_any_cost(_write, error, _let_go)
+
+
+def _let_go() -> None:
+    events.stamp = None  # which is all that still holds the daemon
 
 
 def _write(error: Exception) -> None:

@@ -7,7 +7,6 @@ MicroPython allocates a frame of over 11 words at each call, which can take a mi
 well-used heap. So what runs near a deadline is a small function, or a generator, which keeps one.
 """
 
-import gc
 import select
 import sys
 from time import sleep_us, ticks_add, ticks_diff, ticks_us
@@ -21,12 +20,12 @@ from clockd.console.server import Console
 from clockd.console.table import Commands
 from clockd.drivers import board, restarts
 from clockd.drivers.usb import ConsolePort, ready
-from clockd.face.button import Button
+from clockd.face import button
 from clockd.face.face import Face
 from clockd.keeping.keeper import Keeper
 from clockd.runtime import memory
 from clockd.runtime.parts import Parts
-from clockd.runtime.tasks import BRIEF_US, IDLE, Task
+from clockd.runtime.tasks import BRIEF_US, LOAD_US, Task
 from clockd.sources.rtc import RtcSource
 from clockd.storage import events, store
 from clockd.timebase.core import Timebase
@@ -34,20 +33,20 @@ from clockd.timebase.core import Timebase
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from collections.abc import Generator
-    from typing import Any
 
     from machine import WDT
 
+    from clockd.console.meter import Meter
     from clockd.drivers.bus import Bus
-    from clockd.runtime.tasks import Steps
+    from clockd.face import leds
+    from clockd.feed import port
+    from clockd.runtime.parts import Name
     from clockd.settings.current import Settings
 
 _EDGE_US = const(300)
 _TRANSFER_US = const(1200)
 _LONGEST_WAIT_US = const(40_000)  # keeps the button sampled
-_COLLECT_US = const(60_000)
 _FEED_TURNS = const(8)  # in a row: a whole request, yet a babbling line cannot starve the rest
-_TIGHT_BYTES = const(40_000)
 
 
 class Daemon:
@@ -55,42 +54,39 @@ class Daemon:
         """A `safe` start leaves the optional parts off."""
         self.settings = settings
         self._proven_s = 4200 if safe else 600  # by then every part has been tried for a while
-        timebase = self.timebase = Timebase(settings.values, ticks_us())
+        with memory.Holding("daemon"):
+            timebase = self.timebase = Timebase(settings.values, ticks_us())
         self.view = timebase.view
         self._rtc = RtcSource(bus, timebase)
         self._keeper = Keeper(timebase, self._rtc.finder, settings)
-        self.face = Face(bus, self.view, self._about)
-        self._parts = Parts(self.view, self._keeper.offer, self.face.blank)
-        self._feed: Any = None
-        self._leds: Any = None
+        self.face = Face(bus, self.view, self)
+        self._parts = Parts(self.view, self._keeper.offer, self.face)
+        self._feed: port.Part | None = None
+        self._leds: leds.Part | None = None
         self._port = ConsolePort()
         self.access = Access(
             self.view, self._keeper, self._rtc, settings, self.face, self._parts, self._configure
         )
-        self._console = Console(self._port, Commands(self.access))
+        commands = Commands(self.access)
         self._own_tasks = [
             Task(steps)
             for steps in (
                 self._rtc.steps(),
                 self.face.steps(),
-                timebase.sky.steps(),
-                self._watch_button(),
-                self._collect(),
-                self._keeper.steps(),
+                memory.retried(timebase.sky.steps),
+                button.steps(self.face, settings.reset),
+                memory.steps(self._replying),
+                memory.retried(self._keeper.steps),
                 self._parts.steps(),
-                self._console.steps(),
+                Console(self._port, commands).steps(),
             )
         ]
-        self._collected = self._patience = 0
         self._configure(safe)
         events.stamp = self._stamp
         for name, problem in store.problems.items():
             events.add("%s: %s" % (name, problem))
-        own = timebase.own
-        memory.drop_constructors(
-            self, settings, timebase, self.view, self._rtc, self._keeper, self.face, self._parts,
-            self._port, self.access, self._console, own, own.chip, timebase.steering, timebase.sky,
-        )  # fmt: skip
+        memory.started()
+        commands.preload()
 
     def _stamp(self) -> str:
         if not self.view.running:
@@ -98,13 +94,19 @@ class Daemon:
         day, second = self.view.utc(self.view.tai_s)
         return "%sT%sZ" % (date_text(day), hms(second))
 
-    def _about(self, topic: str) -> object:
-        if topic == "edge":
-            return self._rtc.method()
-        return self._feed.link.report() if self._feed else None
+    def edge(self) -> str:
+        return self._rtc.method()
+
+    def mount_fast_ms(self) -> int | None:
+        return self._feed.link.fast_ms if self._feed else None
+
+    def _replying(self) -> bool:
+        """The best moment to collect: the controller cannot ask again until its reply is out."""
+        return self._feed is not None and self._feed.replying()
 
     def _configure(self, safe: bool = False) -> None:
-        self.timebase.configure(self.settings.dut1_day())
+        with memory.Holding("daemon"):
+            self.timebase.configure(self.settings.dut1_day())
         self.face.configure()
         self._parts.configure(safe)
         self._rewire()
@@ -116,14 +118,12 @@ class Daemon:
         self._tasks = self._own_tasks[:1] + list(parts.tasks.values()) + self._own_tasks[1:]
         self._feed = parts.running.get("feed")
         self._leds = parts.running.get("leds")
-        if self._leds:
-            self._leds.face = self.face
         self._poller = select.poll()
         self._poller.register(sys.stdin, select.POLLIN)
         if self._feed and self._feed.uart:
             self._poller.register(self._feed.uart, select.POLLIN)
 
-    def _fail(self, part: str, error: Exception) -> None:
+    def _fail(self, part: "Name", error: Exception) -> None:
         self._parts.fail(part, error)
         self._rewire()
 
@@ -131,7 +131,8 @@ class Daemon:
         """Each turn makes one short transfer, and says whether there was any to make."""
         feed_turns = 0
         while True:
-            moved, part = False, "feed"
+            moved = False
+            part: Name = "feed"
             try:
                 if self._feed and feed_turns:
                     moved = self._feed.serve()
@@ -145,52 +146,6 @@ class Daemon:
             if not moved:  # so a step comes next
                 feed_turns = feed_turns or 1
             yield moved
-
-    def _watch_button(self) -> "Steps[None]":
-        button = Button(board.input_pin("button"))
-        while True:
-            press = button.poll()
-            if press == "short":
-                self.face.press()
-            elif press == "long":
-                yield from self.settings.reset(
-                    ("brightness", "night_brightness", "day_brightness", "deep_dim")
-                )
-                self.face.configure()
-            yield IDLE
-
-    def _work(self) -> int:
-        """A rough count of the garbage made so far; asking the collector would take too long."""
-        return (
-            self._keeper.uptime_s * (1 + len(self._parts.running))
-            + 2 * self._console.served
-            + 12 * memory.loads
-        )
-
-    def _collection_due(self) -> bool:
-        """Long before the heap fills, so that it never happens on a tick. Best of all is while
-        a reply is on the wire, because the controller cannot ask again until that is out."""
-        replying = self._feed and self._feed.replying()
-        return self._work() - self._collected >= self._patience >> bool(replying)
-
-    def _collect_now(self) -> None:
-        """In a tight heap, garbage must never reach the far end. Whatever lasts would be strewn
-        there too, until no block was left that could open a file."""
-        self._collected = self._work()
-        gc.collect()
-        free_bytes = gc.mem_free()
-        tight = free_bytes < _TIGHT_BYTES
-        self._patience = max(2, free_bytes // 4000) if tight else 20
-        gc.threshold(max(2000, free_bytes // 3) if tight else -1)
-
-    def _collect(self) -> "Steps[None]":
-        while True:
-            if self._collection_due():
-                yield _COLLECT_US
-                if self._collection_due():
-                    self._collect_now()
-                    yield BRIEF_US
-            yield IDLE
 
     def _sidereal(self) -> "Generator[int, int, None]":
         """Is sent the ticks, and acts on a new sidereal second. Yields the microseconds surely
@@ -231,7 +186,7 @@ class Daemon:
                 face.tick("sidereal")
             left_us = (1_000_000 - us) * 31 >> 5  # a slew may hurry it by 2.5%
 
-    def _timed(self, task: Task, meter: "Any") -> bool:
+    def _timed(self, task: Task, meter: "Meter") -> bool:
         asked_us, start_ticks = task.need_us, ticks_us()
         worked = task.run()
         meter.step(asked_us, ticks_diff(ticks_us(), start_ticks))
@@ -243,6 +198,8 @@ class Daemon:
         self._port.due_ticks = due_ticks
         for task in self._tasks:
             if task.need_us <= slack_us:
+                if task.need_us >= LOAD_US:
+                    memory.make_room()
                 meter = self.access.meter
                 worked = self._timed(task, meter) if meter else task.run()
                 if self._parts.changed:
@@ -259,7 +216,6 @@ class Daemon:
         clock, sky, edge = self.timebase.clock, self.timebase.sky, self._rtc.finder
         sidereal, transfers = self._sidereal(), self._transfers()
         next(sidereal)
-        self._collect_now()
         can_wait: bool = board.SPEC["precise_wait"]
         woken = False
         while access.leave_s is None:
@@ -275,6 +231,7 @@ class Daemon:
                 sky.follow()
                 face.tick("utc")
                 keeper.uptime_s += 1
+                memory.count_second(len(self._parts.running))
                 if keeper.uptime_s == self._proven_s:
                     restarts.note(restarts.RUNNING, 0)
                 watchdog.feed()

@@ -1,51 +1,201 @@
-"""Keeps rarely used code out of RAM."""
+"""The one module that knows the heap: when to collect, what to forget, and what to do when
+something does not fit.
+
+A stock MicroPython copies code into RAM. So code that is seldom needed is imported by the function
+that needs it, in a step that asks for `LOAD_US`. It then stays loaded while there is room.
+"""
 
 import gc
 import sys
 
-TYPE_CHECKING = False
+from micropython import const
+
+from clockd.runtime.tasks import BRIEF_US, IDLE
+
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from typing import Any
+    from collections.abc import Callable
+    from typing import TypeVar
 
-_ON_A_BOARD = sys.implementation.name == "micropython"
-loads = 0  # each leaves some garbage
+    from clockd.runtime.tasks import Steps
 
+    _T = TypeVar("_T")
 
-def borrow(name: str) -> "Any":
-    """Import a module that lives only while something refers to it.
+COLLECT_US = const(60_000)
+_ROOM_BYTES = const(72_000)  # with less free, what was loaded late is forgotten
+_TIGHT_BYTES = const(40_000)
+_STARTING_BYTES = const(16_000)  # collecting this often packs what stays at one end of the heap
+_UNUSED_S = const(10)
+_TRIES = const(60)  # a second apart
+# Garbage is reckoned, since asking the collector would take too long.
+_SECOND_KB = const(1)  # and as much again for each optional part
+_REPLY_KB = const(2)
+_LOAD_KB = const(12)
+_PATIENCE_KB = const(20)
 
-    So does whatever it imports that was not loaded yet. An import takes up to 0.2 s on
-    a board, so a task asks for `tasks.LOAD_US` first.
-    """
-    global loads
-    loads += 1
-    if _ON_A_BOARD:
-        gc.collect()  # an import leaves names for good, and they must not be strewn over the heap
-    resident = set(sys.modules)
-    try:
-        __import__(name)
-        return sys.modules[name]
-    finally:
-        for loaded in list(sys.modules):
-            if loaded not in resident and loaded.startswith(("clockd.", "adafruit_")):
-                drop(loaded)
-
-
-def drop_constructors(*made: object) -> None:
-    """For objects that are made once each time that their module is loaded."""
-    for one in made:
-        drop_methods(type(one), "__init__")
+forgets = 0  # while this stays the same, what has been loaded is still there
+_held: dict[str, list[str]] = {}  # modules in use, by their owner
+_budget_bytes = _garbage_kb = _patience_kb = _uptime_s = _loaded_s = 0
+_free_bytes = 0
+_starting = False
 
 
-def drop_methods(kind: type, names: str) -> None:
-    for name in names.split():
-        setattr(kind, name, None)  # `del` would leave the method in the class's table
+class OutOfMemory(OSError):
+    """The work was given up, and memory has been freed for the next."""
 
 
-def drop(name: str) -> None:
-    """Forget a module, if it is loaded. A desktop has no need to."""
-    if _ON_A_BOARD and name in sys.modules:
+class Holding:
+    """What is imported in a `with` block of this is kept until its owner is released."""
+
+    def __init__(self, owner: str) -> None:
+        self._owner = owner
+
+    def __enter__(self) -> None:
+        self._before = list(sys.modules)
+
+    def __exit__(self, *_: object) -> None:
+        new = [name for name in sys.modules if name not in self._before]
+        _held[self._owner] = _held.get(self._owner, []) + new
+
+
+def release(owner: str) -> None:
+    for name in _held.pop(owner, ()):
+        _drop(name)
+
+
+def begin() -> None:
+    """At the start. What is loaded by now is never forgotten."""
+    global _starting
+    _starting, _held[""] = True, list(sys.modules)
+    gc.threshold(_STARTING_BYTES)
+
+
+def started() -> None:
+    global _starting
+    _starting = False
+    collect()
+
+
+def keep_within(budget_bytes: int) -> None:
+    """An ESP32 calls its radio's memory free, since the heap can grow into it."""
+    global _budget_bytes
+    _budget_bytes = budget_bytes
+
+
+def has_room() -> bool:
+    return _free_bytes >= _ROOM_BYTES
+
+
+def _drop(name: str) -> None:
+    global forgets
+    if name.startswith(("clockd.", "adafruit_")) and name in sys.modules:
         del sys.modules[name]
+        forgets += 1
         package, _, leaf = name.rpartition(".")
         if hasattr(sys.modules.get(package), leaf):
             delattr(sys.modules[package], leaf)
+
+
+def forget() -> None:
+    """Whatever is not held goes at the next collection, unless work under way refers to it."""
+    for name in sys.modules:  # a copy might not fit, and MicroPython needs none
+        for names in _held.values():
+            if name in names:
+                break
+        else:
+            _drop(name)
+
+
+def collect() -> None:
+    """In a tight heap, garbage must never reach the far end. Whatever lasts would be strewn
+    there too, until no block was left that could open a file."""
+    global _garbage_kb, _patience_kb, _free_bytes
+    gc.collect()
+    if _starting:
+        return
+    # Measuring walks the heap, and with room to spare only a load can change the answer much.
+    if not has_room() or _uptime_s - _loaded_s < _UNUSED_S + _PATIENCE_KB:
+        left_bytes = _budget_bytes - gc.mem_alloc() if _budget_bytes else 0
+        _free_bytes = left_bytes if left_bytes > 0 else gc.mem_free()
+    tight = _free_bytes < _TIGHT_BYTES
+    _garbage_kb, _patience_kb = 0, max(2, _free_bytes // 4000) if tight else _PATIENCE_KB
+    gc.threshold(max(2000, _free_bytes // 3) if tight else -1)
+
+
+def make_room() -> None:
+    """Before a load or a save. A load leaves names for good, which must not be strewn about."""
+    global _garbage_kb, _loaded_s
+    _loaded_s = _uptime_s
+    if not has_room():
+        forget()
+        collect()
+    _garbage_kb += _LOAD_KB
+
+
+def count_second(parts: int) -> None:
+    global _garbage_kb, _uptime_s
+    _uptime_s += 1
+    _garbage_kb += _SECOND_KB * (1 + parts)
+
+
+def count_reply() -> None:
+    global _garbage_kb
+    _garbage_kb += _REPLY_KB
+
+
+def steps(good_moment: "Callable[[], bool]") -> "Steps[None]":
+    """Collects long before the heap fills, so that it never happens on a tick; and twice as
+    readily at a good moment."""
+    while True:
+        if _garbage_kb >= _patience_kb >> good_moment():
+            yield COLLECT_US
+            if _garbage_kb >= _patience_kb >> good_moment():
+                if not has_room() and _uptime_s - _loaded_s > _UNUSED_S:
+                    forget()
+                collect()
+                yield BRIEF_US
+        yield IDLE
+
+
+def guarded(work: "Steps[_T]") -> "Steps[_T]":
+    """The same work, which raises OutOfMemory if it does not fit."""
+    global _free_bytes
+    try:
+        return (yield from work)
+    except MemoryError:
+        del work
+    _free_bytes = 0
+    make_room()
+    raise OutOfMemory("out of memory: turn off what you do not use")
+
+
+def retried(start: "Callable[[], Steps[None]]") -> "Steps[None]":
+    """A task that begins again a second after it has not fitted."""
+    tries = failed_s = 0
+    while True:
+        try:
+            yield from guarded(start())
+        except OutOfMemory:
+            tries = tries + 1 if _uptime_s - failed_s < _UNUSED_S else 1
+            if tries > _TRIES:
+                raise  # only a restart mends a heap that is this fragmented
+        failed_s = _uptime_s
+        while failed_s == _uptime_s:
+            yield IDLE
+
+
+def at_any_cost(
+    action: "Callable[[_T], None]", argument: "_T", let_go: "Callable[[], None]"
+) -> None:
+    """For the last act before a restart. `let_go` must drop what still refers to the clock."""
+    try:
+        action(argument)
+    except MemoryError:
+        let_go()
+        gc.collect()
+        for names in _held.values():
+            if names is not _held[""]:
+                names.clear()
+        forget()
+        gc.collect()
+        action(argument)

@@ -1,1 +1,1 @@
-"""The settings. Only their values stay in RAM; the rules are borrowed for a change."""
+"""The settings. Only their values stay in RAM; the rules are loaded for a change."""

@@ -1,6 +1,5 @@
 """The settings in force, and their file. Values are stored as typed."""
 
-from clockd.runtime.memory import borrow
 from clockd.runtime.tasks import FLASH_US, LOAD_US
 from clockd.storage import store
 
@@ -9,22 +8,28 @@ if TYPE_CHECKING:
     from typing import Any
 
     from clockd.runtime.tasks import Steps
+    from clockd.settings.values import Values
 
-_RULES = "clockd.settings.rules"
+
+def _apply(values: "Values", changes: dict[str, str]) -> "Steps[None]":
+    yield LOAD_US
+    from clockd.settings import rules
+
+    for name, text in changes.items():
+        yield None
+        rules.apply(values, {name: text})
 
 
 class Settings:
     def __init__(self) -> None:
-        # Only what the user has set, with any keys that a later firmware added.
+        from clockd.settings import rules
+
+        # The file's JSON: what the user has set, with any keys that a later firmware added.
         self.stored: dict[str, Any] = {}
-        rules = borrow(_RULES).RULES
-        self.values: dict[str, Any] = {
-            name: rule.parse(rule.default) for name, rule in rules.items()
-        }
+        self.values = rules.defaults()
 
         def adopt(stored: "dict[str, Any]", _format: int) -> None:
-            known = {name: rules[name].parse(stored[name]) for name in stored if name in rules}
-            self.values.update(known)
+            rules.apply(self.values, {name: stored[name] for name in stored if name in rules.RULES})
             self.stored = stored
 
         store.load("settings.json", adopt)
@@ -35,13 +40,8 @@ class Settings:
 
     def change(self, changes: dict[str, str], today: int | None) -> "Steps[None]":
         """All or none: nothing changes unless every value is good and the file is saved."""
-        yield LOAD_US
-        parse = borrow(_RULES).parse
-        values = {}
-        for name, text in changes.items():
-            yield None
-            values[name] = parse(name, text)
-        parse = None  # the save needs the RAM
+        values: Values = {}  # type: ignore[typeddict-item]
+        yield from _apply(values, changes)
         yield FLASH_US
         stored = self.stored.copy()
         stored.update(changes)
@@ -55,9 +55,10 @@ class Settings:
     def reset(self, names: tuple[str, ...]) -> "Steps[None]":
         """Back to the defaults, even if that cannot be saved."""
         yield LOAD_US
-        rules = borrow(_RULES).RULES
-        changes = {name: rules[name].default for name in names}
-        self.values.update({name: rules[name].parse(changes[name]) for name in names})
+        from clockd.settings import rules
+
+        changes = {name: rules.RULES[name].default for name in names}
+        rules.apply(self.values, changes)
         try:
             if store.problems.get("settings.json") != "corrupt":
                 yield from self.change(changes, None)

@@ -7,7 +7,7 @@ from clockd.basics.text import parse_fixed
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    pass
 
 BAUDS = "9600 1200 2400 4800 19200 38400 57600 115200"
 
@@ -16,7 +16,7 @@ class Setting:
     def __init__(self, name: str, default: str, help: str | bool) -> None:
         self.name, self.default, self.help = name, default, help
 
-    def parse(self, text: str) -> "Any":
+    def parse(self, text: str) -> "int | str | None":
         """The value as the firmware uses it. ValueError says what would be accepted."""
         raise NotImplementedError
 

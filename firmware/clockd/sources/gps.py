@@ -6,7 +6,6 @@ from time import ticks_us
 from machine import Pin
 
 from clockd.drivers import board
-from clockd.runtime.memory import drop_constructors
 from clockd.runtime.tasks import BRIEF_US, IDLE
 from clockd.sources.gps_listener import Listener
 from clockd.storage import events
@@ -30,7 +29,6 @@ class Part:
         self._pin = board.input_pin("pps")
         self.listener = Listener(time, board.LATENCY_US, ticks_us())
         board.on_edges(self._pin, self._on_edge)
-        drop_constructors(self.listener, self.listener.pulses, self.listener.receiver)
 
     def _on_edge(self, pin: Pin) -> None:
         at = self._written

@@ -3,7 +3,6 @@
 from micropython import const
 
 from clockd.drivers.radio import Radio, pause
-from clockd.runtime.memory import borrow
 from clockd.runtime.tasks import LOAD_US
 from clockd.storage import events
 
@@ -31,17 +30,18 @@ class Part:
     def report(self) -> dict[str, object]:
         return {"state": self.state}
 
+    def _ask(self, ip: str) -> "Steps[tuple[Sample, str]]":
+        yield LOAD_US
+        from clockd.sources import ntp_client
+
+        return (yield from ntp_client.ask(self._time, self._radio, ip))
+
     def steps(self) -> "Steps[None]":
         retry_s = poll_s = 16
         ip = ""
         while True:
             try:
-                yield LOAD_US
-                client = borrow("clockd.sources.ntp_client")
-                try:
-                    sample, ip = yield from client.ask(self._time, self._radio, ip)
-                finally:
-                    client = None
+                sample, ip = yield from self._ask(ip)
                 yield LOAD_US  # for the jury
                 agrees = self._offer(sample)
                 self.state = "ok" if agrees else "disagrees with the clock"

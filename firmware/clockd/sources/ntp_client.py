@@ -1,4 +1,4 @@
-"""An SNTP client (RFC 4330). It is in RAM only while it asks."""
+"""An SNTP client (RFC 4330)."""
 
 import os
 from struct import unpack

@@ -1,7 +1,6 @@
 """The timebase's front: what it is told, and its judgement of the time."""
 
 from clockd.basics.const import const
-from clockd.runtime.memory import borrow, drop
 from clockd.timebase.earth import Earth
 from clockd.timebase.own_time import OwnTime
 from clockd.timebase.sky import Sky
@@ -10,9 +9,9 @@ from clockd.timebase.view import View, publish
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Mapping
     from typing import Any
 
+    from clockd.settings.values import Values
     from clockd.timebase.claims import Claims
     from clockd.timebase.jury import Jury
     from clockd.timebase.records import Edge, Reading, Sample
@@ -21,7 +20,7 @@ _ASTRONOMY_US = const(100)
 
 
 class Timebase:
-    def __init__(self, values: "Mapping[str, Any]", now_ticks: int) -> None:
+    def __init__(self, values: "Values", now_ticks: int) -> None:
         self._values = values
         self.earth = Earth()
         self.own = OwnTime(self.earth.leaps)
@@ -42,8 +41,6 @@ class Timebase:
             self._jury = None
         if values["gps"] == "off" and not values["ntp"]:
             self.claims = None
-            drop("clockd.timebase.claims")
-            drop("clockd.timebase.witness")
         elif self.claims is None:
             from clockd.timebase.claims import Claims
 
@@ -53,8 +50,13 @@ class Timebase:
         publish(self.view, "_claims", self.claims)
 
     def jury(self) -> "Jury":
-        """It stays in RAM for a GPS, which needs it every second, and is otherwise borrowed."""
-        return self._jury or borrow("clockd.timebase.jury").Jury(self.own, self.claims)
+        """It stays in RAM for a GPS, which needs it every second, and is otherwise made anew."""
+        if self._jury:
+            return self._jury
+        from clockd.timebase.jury import Jury
+
+        assert self.claims
+        return Jury(self.own, self.claims)
 
     def configure(self, dut1_day: int | None) -> None:
         """Take up the settings, a restored record, or a new table."""

@@ -1,8 +1,6 @@
 """Local sidereal time on the running clock: a slow anchor each hour, and a fast reading."""
 
 from clockd.astro.line import SPAN_S, Line
-from clockd.basics.const import const
-from clockd.runtime.memory import borrow
 from clockd.runtime.tasks import IDLE, LOAD_US
 
 TYPE_CHECKING = False
@@ -13,8 +11,6 @@ if TYPE_CHECKING:
 
     # Its start in TAI seconds; the apparent and mean lines; their values at its end.
     Hour = tuple[int, Line, Line, tuple[int, int]]
-
-_TRIES = const(60)  # a second apart
 
 
 class Sky:
@@ -59,8 +55,12 @@ class Sky:
                 self.ready = False
                 yield IDLE
             elif self.stale or not self.ready:
-                self.stale = False
-                hour = yield from self._hour(self._clock.tai_s - 5, None)
+                self.stale, hour = False, None
+                try:
+                    hour = yield from self._hour(self._clock.tai_s - 5, None)
+                finally:
+                    if hour is None:
+                        self.ready = False  # the present line is of another longitude or UT1
                 if not self.stale:
                     self.ready = True
                     self._use(hour)
@@ -71,20 +71,9 @@ class Sky:
                 yield IDLE
 
     def _hour(self, start_tai_s: int, start: tuple[int, int] | None) -> "Steps[Hour]":
-        local_ns, tries = None, 0
-        while local_ns is None:
-            yield LOAD_US
-            try:
-                local_ns = borrow("clockd.timebase.anchor").local_ns
-            except MemoryError:  # until whatever else is borrowed has been dropped
-                tries += 1
-                if tries > _TRIES:
-                    raise  # only a restart mends a heap that is this fragmented
-                if start is None:
-                    self.ready = False  # the present line is of another longitude or UT1
-                tai_s = self._clock.tai_s
-                while tai_s == self._clock.tai_s:
-                    yield IDLE
+        yield LOAD_US
+        from clockd.timebase.anchor import local_ns
+
         longitude_ndeg = self.longitude_ndeg or 0
         start = start or (yield from local_ns(self._earth, start_tai_s, longitude_ndeg))
         end = yield from local_ns(self._earth, start_tai_s + SPAN_S, longitude_ndeg)

@@ -2,7 +2,6 @@
 
 from clockd.basics import ticks
 from clockd.basics.const import const
-from clockd.runtime.memory import borrow
 from clockd.runtime.tasks import LOAD_US
 from clockd.timebase.records import UNMEASURED
 
@@ -83,18 +82,19 @@ class TimeChange:
             yield LOAD_US
             timebase.jury().committed(sample.source, self._within_us)
         point = [sample.tai_us // 1_000_000, self._ahead_us, self._within_us]
-        believed = True
+        closes = False  # an interval between syncs
         if sample.source in UNMEASURED:
             pass
         elif not chip.origin or point[0] <= chip.origin[0]:
             chip.open_interval(point)
         else:
-            yield LOAD_US
-            try:
-                learning = borrow("clockd.timebase.learning")
-                believed = yield from learning.record(own, point, self._found_us or 0)
-            except MemoryError:  # the time is still good
-                own.notes.append("too little memory to learn the rate")
+            closes = True
         found = "-" if self._found_us is None else self._found_us
-        row = "%d %s %d %s %d" % (point[0], found, point[2], sample.source, believed)
-        chip.history = chip.history[1 - _HISTORY :] + [row]
+        row = "%d %s %d %s " % (point[0], found, point[2], sample.source)
+        chip.history = chip.history[1 - _HISTORY :] + [row + "1"]
+        if closes:  # last, since the time is good even if this finds no memory
+            yield LOAD_US
+            from clockd.timebase import learning
+
+            if not (yield from learning.record(own, point, self._found_us or 0)):
+                chip.history[-1] = row + "0"

@@ -2,9 +2,7 @@
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Mapping
-    from typing import Any
-
+    from clockd.settings.values import Values
     from clockd.timebase.claims import Claims
     from clockd.timebase.earth import Earth
     from clockd.timebase.running import RunningClock
@@ -17,7 +15,7 @@ class View:
     """The attributes are as they were at the last judgement, at least once a second."""
 
     if TYPE_CHECKING:
-        values: Mapping[str, Any]  # the settings
+        values: Values  # the settings
         problem: str | None  # None exactly when LAST is valid
         running: bool  # UTC is known
         known: bool  # so is LAST, though it may be past the limit
@@ -36,9 +34,7 @@ class View:
         _earth: Earth
         _claims: Claims | None
 
-    def __init__(
-        self, values: "Mapping[str, Any]", clock: "RunningClock", sky: "Sky", earth: "Earth"
-    ) -> None:
+    def __init__(self, values: "Values", clock: "RunningClock", sky: "Sky", earth: "Earth") -> None:
         publish(self, "values", values)
         publish(self, "_clock", clock)
         publish(self, "_sky", sky)

@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any
 
 from clockd.basics.civil import date_of, day_of
-from clockd.settings.rules import RULES, parse
+from clockd.settings import rules
 from clockd.timebase import earth_table, record_file
 from clockd.timebase.core import Timebase
 from clockd.timebase.records import Edge, Reading, Sample
@@ -40,7 +40,7 @@ class FastBoard:
         self.now_us = start_us
         self.chip = Ds3231(lambda: self.now_us)
         self.cpu = Cpu(lambda: self.now_us)
-        self.values = {name: rule.parse(rule.default) for name, rule in RULES.items()}
+        self.values = rules.defaults()
         self.log: list[str] = []
         self.saves = 0
         self.timebase: Timebase | None = None
@@ -136,7 +136,7 @@ class FastBoard:
 
     def set(self, texts: Mapping[str, str]) -> None:
         timebase = self._on()
-        self.values.update({name: parse(name, text) for name, text in texts.items()})
+        rules.apply(self.values, dict(texts))
         if "dut1" in texts:
             self._dut1_day = timebase.view.day if timebase.view.running else None
         timebase.configure(self._dut1_day)

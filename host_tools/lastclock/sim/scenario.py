@@ -120,7 +120,7 @@ def _header(found: dict[str, Any]) -> Scenario:
     name = found.get("board", "pico-w")
     if name not in boards.names():  # never a path
         raise ValueError(f"board is one of {', '.join(boards.names())}")
-    panel = parse("panel", found.get("panel", "ssd1306"))
+    panel = str(parse("panel", found.get("panel", "ssd1306")))
     return Scenario(day * DAY_US + us, boards.load(name), panel, found.get("fast", False), [])
 
 

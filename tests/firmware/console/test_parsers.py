@@ -9,6 +9,7 @@ from support.interpreters import Evaluator
 SETUP = """
 from clockd.feed import lx200
 from clockd.feed import mount
+from clockd.feed.mounts.families import watcher
 from clockd.console.lines import Lines, unquote
 from clockd.sources.gps_sentences import Receiver
 from clockd.basics import instants
@@ -34,7 +35,7 @@ def gps(pieces):
     receiver = Receiver()
     return [fix for piece in pieces for fix in receiver.receive(piece)]
 def mount_reply(pieces):
-    link = mount.Feed(Time())
+    link = mount.Feed(Time(), watcher(Time.values["mount"]))
     link.poll(0)
     for piece in pieces:
         link.receive(piece)

@@ -211,13 +211,6 @@ def test_setting_the_page_always_takes_effect(ready, page):
     assert ready.clock.status().page == page
 
 
-def test_the_other_pages_and_the_glyph_maker_do_not_stay_loaded(ready):
-    for _ in range(4):
-        press(ready)
-    face = {name.split(".")[-1] for name in ready.modules() if name.startswith("clockd.face.")}
-    assert face == {"face", "canvas", "last_page", "light", "button"}
-
-
 @pytest.mark.parametrize("hours", [3, pytest.param(24, marks=pytest.mark.soak)])
 def test_the_face_burns_nothing_in_clips_nothing_and_spares_the_flash(ready, hours):
     ready.watch(False)

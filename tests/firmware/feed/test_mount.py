@@ -278,9 +278,14 @@ def test_a_troubled_mount_never_stalls_the_tick(rig, model, trouble):
     ("model", "files"),
     [(mounts.OnStepX, {"by_sidereal"}), (mounts.SynScan, {"nexstar", "by_clock"})],
 )
-def test_only_the_watcher_stays_in_memory(rig, model, files):
+def test_only_the_watcher_stays_in_a_small_heap(rig, model, files):
     wire(rig, model)
     rig.clock.sync_mount()
-    assert {name.split(".")[-1] for name in rig.modules() if ".mounts." in name} == files
+    rig.limit_heap(45_000)
+    rig.clock.settings()
+    rig.run(40)
+    assert {name.split(".")[-1] for name in rig.modules() if ".mounts." in name} == files | {
+        "families"
+    }
     rig.clock.set(feed="off")
     assert not [name for name in rig.modules() if "mount" in name]

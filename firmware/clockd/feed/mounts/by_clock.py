@@ -15,7 +15,7 @@ def note(link: "Feed", utc_ms: int, step_ms: int, site: tuple[int, int, bool]) -
     tai_s, us = link.asked
     day, second = time.local(tai_s, 0)
     ahead_ms = utc_ms - (day * 86400 + second) * 1000 - us // 1000
-    east_mas = wrapped(site[1] - values["longitude"] * 36 // 10_000, 1_296_000_000)
+    east_mas = wrapped(site[1] - (values["longitude"] or 0) * 36 // 10_000, 1_296_000_000)
     north_mas = 0 if values["latitude"] is None else site[0] - values["latitude"] * 36 // 10_000
     # The sidereal time that follows from them. Such a mount takes UTC for UT1.
     turned_ms = ahead_ms * 1_002_737_909_351 // 1_000_000_000_000 - time.dut1_us(tai_s) // 1000

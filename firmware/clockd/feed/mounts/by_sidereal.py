@@ -1,4 +1,4 @@
-"""Watches a mount that tells its sidereal time. The rest of the LX200 family is only borrowed."""
+"""Watches a mount that tells its sidereal time. The rest of the LX200 family is loaded late."""
 
 from clockd.basics.text import parse_fixed
 from clockd.feed.mount import printable, unreadable

@@ -192,9 +192,9 @@ def write(sync: "Sync") -> "Talk[None]":
         yield from _end_summer_time(sync)
     yield from _write_zone(sync, dialect)  # first, because the time is taken with it
     arcsec = bool(quirks & _ARCSEC)
-    west = meade.angle(-time.values["longitude"], 3, arcsec, bool(quirks & _SIGNED))
+    west = meade.angle(-(time.values["longitude"] or 0), 3, arcsec, bool(quirks & _SIGNED))
     yield from sync.set("longitude", _command(sync, "g", west))
-    north = meade.angle(time.values["latitude"], 2, arcsec)
+    north = meade.angle(time.values["latitude"] or 0, 2, arcsec)
     yield from sync.set("latitude", _command(sync, "t", north))
     if not quirks & _UTC_DATE:
         yield from _write_date(sync, sync.zone_min, quirks)

@@ -9,12 +9,18 @@ from clockd.feed.mount import printable, wrapped
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any, TypeAlias
+    from typing import Protocol, TypeAlias
 
     from clockd.feed.mount import Feed, Talk
 
     # Milliarcseconds north and east, and whether it takes itself to be in the south.
     Site: TypeAlias = tuple[int, int, bool]
+
+    class Family(Protocol):
+        def site(self, link: Feed) -> Talk[Site]: ...
+        def require_rest(self, sync: "Sync") -> Talk[None]: ...
+        def write(self, sync: "Sync") -> Talk[None]: ...
+
 
 _NEW_HOME = {
     "onstep": "reset home (:hF#)",
@@ -28,14 +34,14 @@ def _degrees(mas: int) -> str:
 
 
 class Sync:
-    def __init__(self, link: "Feed", family: "Any") -> None:
+    def __init__(self, link: "Feed", family: "Family") -> None:
         time, values = link.time, link.time.values
         self.link, self._family = link, family
         self.zone_min = time.offset_min()  # a family makes it zero if the mount cannot take it
-        self.north_mas: int = values["latitude"] * 36 // 10_000
-        self.east_mas: int = values["longitude"] * 36 // 10_000
+        self.north_mas: int = (values["latitude"] or 0) * 36 // 10_000
+        self.east_mas: int = (values["longitude"] or 0) * 36 // 10_000
         self.unsure = ""  # what was sent, but is neither accepted nor refused
-        self.result: dict[str, Any] | None = None
+        self.result: dict[str, object] | None = None
         self.failure = ""
         self._done: list[str] = []
         self._written = self._crossing = False
@@ -120,7 +126,7 @@ class Sync:
             + _NEW_HOME.get(self.link.time.values["mount"], "restart and realign it")
         )
 
-    def _steps(self, force: bool) -> "Talk[dict[str, Any]]":
+    def _steps(self, force: bool) -> "Talk[dict[str, object]]":
         link, family, time = self.link, self._family, self.link.time
         was = yield from family.site(link)
         south = self.north_mas < 0
