@@ -8,6 +8,7 @@ from serial.tools import list_ports
 
 import lastclock.cli.feeds  # noqa: F401 - before any test replaces the transport that it imports
 from lastclock.cli import main
+from lastclock.device.hostclock import HostClock
 from support.live import LiveSimulator
 from support.rig import Rig
 
@@ -23,12 +24,13 @@ settings.load_profile("seeded")
 
 @pytest.fixture(autouse=True)
 def _isolated(monkeypatch, tmp_path):
-    """No test may find a real board, a real boot drive or the user's downloads."""
+    """No test may find a real board, boot drive or time service, or the user's downloads."""
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
     monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path / "data"))
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     monkeypatch.delenv("LASTCLOCK_PORT", raising=False)
     monkeypatch.setattr(list_ports, "comports", list)
+    monkeypatch.setattr("lastclock.device.hostclock.inspect", lambda: HostClock(True, 0.0))
     monkeypatch.setattr("lastclock.install.runtime.find_drives", list)
 
 
