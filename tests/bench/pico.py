@@ -79,7 +79,7 @@ def boot_and_reading(image):
     boot_s = (pico.now_us - start_us) / 1e6
     pico.run(2)
     pico.take_prompt()
-    pico.at_prompt(FLOAT_FORMULA + OUR_READING)
+    pico.at_prompt("archive.mount()\n" + FLOAT_FORMULA + OUR_READING)
     empty_us = float(pico.at_prompt(TIMED % "pass").split()[0])
     reading = {}
     for name, call in (("ours", OURS), ("floats", FLOATS)):
@@ -137,6 +137,7 @@ def idle_bytes(image, feed):
     pico.run(3)
     pico.take_prompt()
     pico.at_prompt(
+        "archive.mount()\n"
         "import sys; sys.modules['clockd.storage.events'].stamp = None; sys.modules.clear()"
     )
     return float(pico.at_prompt((rig.ON_MICROPYTHON / "allocation.py").read_text(), 40).split()[0])

@@ -31,7 +31,7 @@ def test_the_clock_runs_without_a_radio_that_fails_says_why_and_retries(rig, rig
     [("sources/gps_listener", {"gps": "on"}), ("feed/nmea", {"feed": "nmea"})],
 )
 def test_the_clock_runs_without_a_part_whose_code_is_damaged(ready, module, settings):
-    next(ready.flash.glob(f"*/clockd/{module}.mpy")).write_bytes(b"junk")
+    ready.damage(module)
     ready.clock.set(**settings)
     ready.seen()
     check_ticks(ready, 70)
