@@ -3,20 +3,25 @@
 from collections.abc import Callable
 from contextlib import closing, suppress
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 from clockd.basics.instants import parse_iso
 from lastclock.device import doctor, drift_plot, hostclock, ports
 from lastclock.device.clock import Clock
 from lastclock.device.console import Console, Silence, Transport
 from lastclock.device.doctor import Finding
+from lastclock.device.hostclock import HostClock
 from lastclock.errors import DeviceError, InputError, LastclockError
 from lastclock.iers import earth as iers
 from lastclock.serve import duties, sighting
+from lastclock.serve.journal import EventJournal, FindingJournal
 from lastclock.serve.sighting import Sighting
 
 VISIT_EVERY_S = 3.0
 _SILENT_EVERY_S = 8.0  # the board may be at its prompt, or being flashed
-_DETAILS_EVERY_S = 30
+_DETAILS_EVERY_S = 8
+_DRIFT_EVERY_S = 60
+_HOST_EVERY_S = 60  # asking may start a program
 _RETRY_S = 600
 
 
@@ -32,8 +37,17 @@ class Knowledge:
 
 
 class Caretaker:
-    def __init__(self, connect: Callable[[], Transport], log: Callable[[str], None]) -> None:
-        self._connect, self._log = connect, log
+    def __init__(
+        self,
+        connect: Callable[[], Transport],
+        log: Callable[[str], None],
+        host_error_s: float | None = None,
+        bookmark: Path | None = None,
+    ) -> None:
+        self._connect, self._log, self._host_error_s = connect, log, host_error_s
+        self._event_journal = EventJournal(log, bookmark)
+        self._finding_journal = FindingJournal(log)
+        self._host = HostClock(None)
         self.knowledge = Knowledge()
         self._said: dict[str, str | None] = {}
         self._silences = 0
@@ -53,6 +67,11 @@ class Caretaker:
         self._not_before_s[duty] = now_s + every_s
         return True
 
+    def _reread(self) -> None:
+        """The clock may have changed, so the next look takes in everything."""
+        self._not_before_s.pop("details", None)
+        self._not_before_s.pop("drift", None)
+
     def visit(self) -> float:
         """Returns how long to wait before the next."""
         with suppress(InputError):  # which is reported when the data are wanted
@@ -63,7 +82,7 @@ class Caretaker:
                 console.greet(attempts=1)  # so that a silent port is not held for long
                 self._attend(Clock(transport), console)
         except ports.Busy:
-            self._not_before_s.pop("details", None)  # which that program may change
+            self._reread()
             self.knowledge = replace(self.knowledge, absence="another program has the clock's port")
             return 0.5
         # A reply that noise has changed can be wrong in any way, and must not end the service.
@@ -71,7 +90,7 @@ class Caretaker:
             known = isinstance(error, LastclockError)
             absence = str(error) if known else f"the clock's reply is unreadable ({error!r})"
             self.knowledge = Knowledge(absence=absence)
-            self._not_before_s.pop("details", None)
+            self._reread()
             self._log_change("link", f"No clock: {absence}")
             self._silences = self._silences + 1 if isinstance(error, Silence) else 0
             return _SILENT_EVERY_S if self._silences > 2 else 1.0
@@ -82,54 +101,70 @@ class Caretaker:
         transport = console.transport
         seen = self._look(clock, console)
         self._log_change("link", f"Found the clock ({clock.board}) on {transport.name}")
+        self._tell_events()
         if self._sync(clock, seen, transport.monotonic_s()):
             seen = self._look(clock, console)
         if self._load_table(clock, seen, transport.monotonic_s()):
             seen = self._look(clock, console)
-        problem = doctor.STATES.get(seen.status.state, (seen.status.state,))[0]
-        verdict = "valid" if seen.status.valid else f"NOT valid: {problem}"
-        self._log_change("state", f"The time is {verdict}")
+        self._log_change("state", f"The time is {'valid' if seen.status.valid else 'NOT valid'}")
+        self._finding_journal.hear(self.knowledge.findings, transport.monotonic_s())
+
+    def _tell_events(self) -> None:
+        self._event_journal.hear(self._events)
+        if self._event_journal.waiting:
+            self._not_before_s.pop("details", None)
 
     def _look(self, clock: Clock, console: Console) -> Sighting:
         knowledge = self.knowledge
         seen = sighting.take(clock, console)
         before = knowledge.seen and knowledge.seen.status.sync_age_s
         if (seen.status.sync_age_s or 0) < (before or 0) and seen.status.source == "host":
-            self._not_before_s.pop("details", None)
-        if self._due("details", console.transport.monotonic_s(), _DETAILS_EVERY_S):
-            self._settings, self._events, drift = clock.settings(), clock.log(), clock.drift()
+            self._reread()
+        now_s = console.transport.monotonic_s()
+        if self._due("details", now_s, _DETAILS_EVERY_S):
+            self._settings, self._events = clock.settings(), clock.log()
+        if self._due("drift", now_s, _DRIFT_EVERY_S):
+            drift = clock.drift()
             knowledge = replace(
                 knowledge, drift_summary=drift.summary, drift_svg=drift_plot.svg(drift)
             )
-        findings = (
-            *doctor.examine(seen.status, self._settings, self._events),
-            *self._notes.values(),
-        )
-        self.knowledge = replace(
-            knowledge, seen=seen, absence="the clock is slow to answer", findings=findings
-        )
+        self._publish(replace(knowledge, seen=seen, absence="the clock is slow to answer"), seen)
         return seen
+
+    def _publish(self, knowledge: Knowledge, seen: Sighting) -> None:
+        found = doctor.examine(seen.status, self._settings, self._events)
+        self.knowledge = replace(knowledge, findings=(*found, *self._notes.values()))
+
+    def _may_sync(self, seen: Sighting, now_s: float) -> bool:
+        due, wait = duties.sync_is_due(seen.status), None
+        if due:
+            if self._due("host", now_s, _HOST_EVERY_S):
+                self._host = hostclock.inspect()
+            if self._host_error_s is not None:
+                self._host = self._host._replace(error_s=self._host_error_s)
+            wait = duties.why_not_sync(seen, self._host, self._host_error_s is not None)
+        self._notes.pop("held", None)
+        if wait and wait.remedy:
+            problem = f"the clock is not being synced: {wait.reason}"
+            self._notes["held"] = Finding(False, problem, wait.remedy)
+        else:
+            self._log_change("sync", wait and f"Not syncing: {wait.reason}")
+        self._publish(self.knowledge, seen)
+        return due and wait is None and self._due("sync", now_s, _RETRY_S)
 
     def _sync(self, clock: Clock, seen: Sighting, now_s: float) -> bool:
         """Returns whether the clock may have changed."""
-        host = hostclock.inspect() if duties.sync_is_due(seen.status) else None
-        reason = host and duties.why_not_sync(seen, host)
-        self._log_change("sync", reason and f"Not syncing: {reason}")
-        self._notes.pop("held", None)
-        if reason:
-            remedy = "none: it goes ahead once that ends"
-            self._notes["held"] = Finding(False, f"the daily sync is waiting: {reason}", remedy)
-        if host is None or reason or not self._due("sync", now_s, _RETRY_S):
+        if not self._may_sync(seen, now_s):
             return False
-        self._not_before_s.pop("details", None)
+        self._reread()
         self._notes.pop("stepped", None)
         try:
-            result = clock.sync()
+            result = clock.sync(self._host_error_s)
         except (DeviceError, InputError) as error:
             self._log(f"Could not sync: {error}")
             return True
         before_ms, warnings = result.offset_before_ms, result.warnings
-        if duties.disagrees(seen, host):
+        if duties.disagrees(seen, self._host):
             problem = (
                 f"the last sync found the clock {before_ms or 0:+.0f} ms off, outside its bound"
             )

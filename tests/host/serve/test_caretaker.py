@@ -7,46 +7,12 @@ import astropy_iers_data
 import pytest
 
 from lastclock import LinkError
-from lastclock.device import hostclock, ports
-from lastclock.device.hostclock import HostClock
+from lastclock.device import ports
 from lastclock.iers import earth as iers
 from lastclock.serve import downloads, duties, reports
-from lastclock.serve.caretaker import Caretaker
 from support import mounts, truth
 from support.live import web_server
-
-NTP = {"ntp": "time.test", "wifi_ssid": "NetOfTheDome", "wifi_password": "OpenSesame"}
-
-
-class Served:
-    def __init__(self, rig):
-        self.rig, self.lines, self.trouble = rig, [], None
-        self.caretaker = Caretaker(self._connect, self.lines.append)
-
-    def _connect(self):
-        if self.trouble:
-            raise self.trouble
-        return self.rig.transport
-
-    def visit(self, times=1):
-        """Returns the lines that it logged."""
-        before = len(self.lines)
-        for _ in range(times):
-            self.rig.run(self.caretaker.visit())
-        return "\n".join(self.lines[before:])
-
-    def report(self, kind=reports.status):
-        transport = self.rig.transport
-        return kind(self.caretaker.knowledge, transport.monotonic_s(), transport.utc_us())
-
-
-@pytest.fixture(autouse=True)
-def computer(monkeypatch):
-    def says(synchronised):
-        monkeypatch.setattr(hostclock, "inspect", lambda: HostClock(synchronised, 0.001))
-
-    says(True)
-    return says
+from support.served import NTP, Served
 
 
 def test_it_syncs_once_a_day_and_a_restart_of_either_changes_nothing(rig):
@@ -56,9 +22,9 @@ def test_it_syncs_once_a_day_and_a_restart_of_either_changes_nothing(rig):
     assert said.count("Synced the clock: it had no time") == said.count("Loaded UT1") == 1
     rig.power_cycle(23 * 3600)
     served = Served(rig)
-    assert served.visit(2).splitlines()[1:] == ["The time is valid"]
+    assert "Synced" not in served.visit(3) and "Loaded" not in str(served.lines)
     rig.power_cycle(3600)
-    (line,) = served.visit(3).splitlines()
+    (line,) = [line for line in served.visit(3).splitlines() if line.startswith("Synced")]
     assert float(line.split()[-3]) == pytest.approx(1.5 * 86.4, abs=3)
     assert served.report()["sync_age_s"] < 20
 
@@ -67,11 +33,38 @@ def test_it_syncs_once_a_day_and_a_restart_of_either_changes_nothing(rig):
 def test_it_waits_for_the_computer_to_be_synchronised(rig, computer, synchronised):
     computer(synchronised)
     served = Served(rig)
-    assert served.visit(3).count("Not syncing: this computer") == 1
+    assert served.visit(3).count("not being synced: this computer") == 1
     assert served.report()["utc"] is None
-    assert "daily sync is waiting" in str(served.report(reports.page)["findings"])
+    assert "serve --host-error" in str(served.report(reports.page)["findings"])
     computer(True)
-    assert "Synced" in served.visit()
+    assert "Synced" in served.visit(21)
+
+
+def test_an_offline_computer_sets_a_clock_on_its_owners_word_but_never_spoils_one(rig, computer):
+    computer(False)
+    rig.clock.set(longitude=rig.longitude)
+    rig.transport.error_us = 700_000
+    served = Served(rig, host_error_s=1)
+    assert "Synced the clock: it had no time" in served.visit(2)
+    assert 1000 <= served.report()["error_bound_ms"] < 1300 and served.report()["valid"]
+    rig.power_cycle(2 * 86400)
+    assert "no better than the clock's" in served.visit(2)
+    rig.transport.error_us = -6 * 86400 * 10**6  # it has started with the date on which it stopped
+    said = served.visit(3)
+    assert said.count("has no network time, and is 5184") == 1 and "Synced" not in said
+    rig.transport.error_us = 0
+    rig.power_cycle(30 * 86400)
+    assert "Synced" in served.visit(2)
+
+
+def test_a_computer_that_is_less_sure_than_the_clock_waits_its_turn(ready, computer):
+    computer(True, error_s=3)  # as Windows can be
+    ready.power_cycle(86400)
+    served = Served(ready)
+    assert "no better than the clock's" in served.visit(2)
+    assert served.report()["error_bound_ms"] < 1000
+    ready.power_cycle(30 * 86400)
+    assert "Synced" in served.visit(2)
 
 
 @pytest.mark.parametrize("source", ["gps", "ntp"])
@@ -206,7 +199,7 @@ def test_a_fault_has_its_remedy_and_a_mount_its_offset(ready):
     served.visit(3)
     assert "±" in dict(served.report(reports.page)["rows"])["Mount"]
     ready.set_rtc(attached=False)
-    assert "NOT valid: the RTC does not answer" in served.visit(4)
+    assert "NOT valid\nFault: the RTC does not answer" in served.visit(4)
     page = served.report(reports.page)
     assert page["last_s"] is None and "SDA" in page["findings"][0]["remedy"]
 
