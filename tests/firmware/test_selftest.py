@@ -2,6 +2,7 @@
 
 import pytest
 
+from lastclock.cli.selftest import selftest_words
 from lastclock.device import selftest
 from support.checks import check_ticks
 
@@ -59,8 +60,11 @@ def test_a_small_heap_fails_the_memory_checks(ready):
     assert failed == ["free_memory", "largest_block"]
 
 
-def test_what_cannot_be_measured_is_null(rig):
+def test_what_cannot_be_measured_is_null_and_not_called_ok(rig):
     rig.set_wires(sqw="absent")
     result = rig.clock.selftest()
     unmeasured = [check.name for check in result.checks if check.measured is None]
     assert (result.passed, unmeasured) == (True, ["digit_lateness", "sqw_edge", "rtc_kind"])
+    lines = selftest_words(result).splitlines()
+    assert [line.split()[0] for line in lines if "not measured" in line] == ["skip"] * 3
+    assert lines[-1].startswith("Passed. 3 of the")

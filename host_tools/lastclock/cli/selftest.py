@@ -3,18 +3,24 @@
 import click
 
 from lastclock.cli.common import json_option, open_clock, port_option, report
-from lastclock.device.selftest import SelfTest
+from lastclock.device.selftest import Check, SelfTest
+
+
+def _check_words(check: Check) -> str:
+    if check.ok and check.measured is None:
+        return f"skip  {check.name:16} not measured: {check.remedy}"
+    figure = "not measured" if check.measured is None else f"{check.measured} {check.unit}"
+    line = f"{check.name:16} {figure:23} ({check.limit})"
+    return f"ok    {line}" if check.ok else f"FAIL  {line}: {check.remedy}"
 
 
 def selftest_words(result: SelfTest) -> str:
-    lines = [f"lastclock {result.firmware} on {result.board}"]
-    for check in result.checks:
-        figure = "not measured" if check.measured is None else f"{check.measured} {check.unit}"
-        line = f"{'ok' if check.ok else 'FAIL':4}  {check.name:16} {figure:23} ({check.limit})"
-        lines.append(
-            line + ("" if check.ok and check.measured is not None else f": {check.remedy}")
-        )
-    return "\n".join([*lines, "Passed." if result.passed else "FAILED."])
+    skipped = sum(check.ok and check.measured is None for check in result.checks)
+    verdict = "Passed." if result.passed else "FAILED."
+    if skipped:
+        verdict += f" {skipped} of the {len(result.checks)} checks could not be made."
+    title = f"lastclock {result.firmware} on {result.board}"
+    return "\n".join([title, *map(_check_words, result.checks), verdict])
 
 
 @click.command()

@@ -15,10 +15,6 @@ def verification_words(result: almanac.Verification) -> str:
         f"They were computed by {result.computed_by}"
         + ("; no clock was tested." if result.computed_by == almanac.ThisComputer.name else "."),
     ]
-    if result.errata:
-        lines.append(
-            f"{result.errata} cells are known misreads of the scan, compared with ERFA instead."
-        )
     lines += [
         f"  line {c.line}: {c.date} {c.column} {c.table} differs by {c.error_ms:+.3f} ms"
         for c in result.failures[:20]
@@ -44,5 +40,11 @@ def verify(port: str | None, table: Path | None, as_json: bool) -> None:
     else:
         result = almanac.verify(table)
     ignored = [f"the column {name!r} was not checked" for name in result.ignored_columns]
-    report(as_json, result, verification_words(result), ignored)
+    words = verification_words(result)
+    if result.errata:
+        words += (
+            f"\nThe table is a scan of the printed Almanac. {result.errata} of its values were "
+            "scanned wrongly, so the IAU's routines (ERFA) stood in for them."
+        )
+    report(as_json, result, words, ignored)
     raise SystemExit(1 if result.failed else 0)

@@ -46,7 +46,7 @@ def _thousandths(value: int | None) -> float | None:
 
 def _board(found: Mapping[str, Any], status: Status, leds: bool) -> Iterator[Check]:
     if found["digit_us"] is None:
-        remedy = "no digits turn until the time and the longitude are set"
+        remedy = "no digits turn yet; run `lastclock setup` for the time and the longitude"
         yield Check("digit_lateness", True, None, "ms", "at most 2", remedy)
     else:
         yield _at_most("digit_lateness", _thousandths(found["digit_us"]), 2, "ms", _REPORT)
@@ -69,7 +69,7 @@ def _rtc(found: Mapping[str, Any], setting: str) -> Iterator[Check]:
     sqw = found["sqw"]
     yield Check("sqw_edge", sqw != "rising", sqw, "", "falling", remedy if sqw else unwired)
     chip = None if found["mems"] is None else "ds3231m" if found["mems"] else "ds3231"
-    remedy = f"run `lastclock set rtc={chip}`" if chip else "it takes the SQW wire to tell"
+    remedy = f"run `lastclock set rtc={chip}`" if chip else "wire SQW, which tells the kind"
     # A DS3231 that is taken for the coarser M only has a wider bound than it needs.
     yield Check("rtc_kind", chip in (None, "ds3231", setting), chip, "", setting, remedy)
 
@@ -83,7 +83,7 @@ def _gps(status: Status) -> Iterator[Check]:
     found = [f"{problem}; {remedy}" for _, problem, remedy in gps_findings.examine(gps, {})]
     fixed = gps["state"] in ("waiting", "nmea", "pps")
     ok = gps["steady"] and gps["pulse"] != "unpaired" if fixed else gps["state"] == "no_fix"
-    remedy = found[-1 if gps["steady"] else 0] if found else ""
+    remedy = found[-1 if gps["steady"] else 0] if found else "wait for the receiver's fix"
     yield Check("gps_burst", ok, gps["delay_ms"], "ms after the pulse", "20 to 999", remedy)
     pulse = gps["pulse"].replace("unpaired", "ok") if gps["steady"] else None
     yield Check("gps_pulse", pulse in (None, "ok"), pulse, "", "ok", remedy)
