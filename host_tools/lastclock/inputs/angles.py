@@ -111,7 +111,8 @@ def _without_commas(body: str, sign: str, compass: str) -> str:
     return spaced
 
 
-def _parse_deg(text: str, letters: str) -> Fraction:
+def parse_deg(text: str, letters: str) -> Fraction:
+    """Of plain text. `letters` is "ns" or "ew". Raises ValueError."""
     body, compass = _split_compass(text)
     body = body.strip(", ") if compass else body
     sign = body[:1] if body[:1] in ("+", "-") else ""
@@ -155,7 +156,7 @@ def _pair_readings(text: str) -> Iterator[tuple[Fraction, Fraction, bool]]:
             compass = [_split_compass(half)[1] for half in halves]
             if _is_pair(halves, gap[0], compass):
                 latitude, longitude = reversed(halves) if compass[0] in ("e", "w") else halves
-                yield _parse_deg(latitude, "ns"), _parse_deg(longitude, "ew"), any(compass)
+                yield parse_deg(latitude, "ns"), parse_deg(longitude, "ew"), any(compass)
         except AmbiguousError:
             if all(compass):  # the letters leave no doubt that it is a pair
                 raise
@@ -167,7 +168,7 @@ def _read(value: object, what: str) -> dict[str, Fraction]:
     text = text_of(value, what, "deg")
     try:
         try:
-            return {what: _parse_deg(text, "ew" if what == "longitude" else "ns")}
+            return {what: parse_deg(text, "ew" if what == "longitude" else "ns")}
         except AmbiguousError:
             raise
         except ValueError:
