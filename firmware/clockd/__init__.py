@@ -1,3 +1,3 @@
 """The clock's firmware. The host imports the modules that touch no hardware."""
 
-VERSION = "1.0.0"
+VERSION = "1.1.0"

@@ -1,13 +1,18 @@
 """The host's side of the console protocol."""
 
 import json
+import re
 import secrets
 from typing import Any, Protocol
 from zlib import crc32
 
+from lastclock.device import versions
 from lastclock.errors import DeviceError, InputError, LinkError
 
 PROTOCOL = 1
+
+# How any firmware refuses a command, an option, a setting or a value that it has never heard of.
+_UNKNOWN = re.compile(r"unknown command|no setting is| has no option | is one of| a number from ")
 
 
 class Transport(Protocol):
@@ -29,6 +34,7 @@ class Console:
         self.transport = transport
         self._tag = secrets.randbelow(100_000)  # so that a reply left by another run is not ours
         self.sent_utc_us = self.heard_utc_us = 0  # around the last exchange
+        self._outdated: str | None = None
 
     def greet(self, attempts: int = 4) -> dict[str, Any]:
         """Several attempts, because opening the port may have rebooted the board."""
@@ -42,6 +48,7 @@ class Console:
                 raise DeviceError(
                     f"the clock speaks protocol {version['protocol']}; upgrade these tools"
                 )
+            self._outdated = versions.outdated(version["firmware"])
             return version
         raise Silence(
             f"no clock answers on {self.transport.name}; check that this is its USB console and "
@@ -64,6 +71,8 @@ class Console:
         kind, _, rest = self._reply(tag, early, timeout_s).partition(" ")
         if kind == "err":
             code, _, message = rest.partition(" ")
+            if self._outdated and code == "input" and _UNKNOWN.search(message):
+                message = f"{self._outdated}, and cannot do that; {versions.REMEDY}"
             raise (DeviceError if code == "device" else InputError if code == "input" else Silence)(
                 message
             )
