@@ -145,7 +145,9 @@ def loads(text: str, name: str, ask_password: values.Ask | None = None) -> dict[
                     _check_format(value)
                     continue
                 for setting, taken in values.normalise({key: value}, ask_password).items():
-                    if setting in _SITE and any(tables.get(s, within) != within for s in _SITE):
+                    # What stands above every table belongs to whichever site follows.
+                    others = {tables.get(part) for part in _SITE} - {None, "", within}
+                    if setting in _SITE and within and others:
                         raise ValueError("a second table has part of a site; a file holds one site")
                     if setting in found:
                         raise ValueError(f"{setting} is given twice")

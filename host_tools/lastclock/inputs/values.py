@@ -11,7 +11,7 @@ from lastclock.errors import InputError
 from lastclock.inputs import angles, durations, instants
 from lastclock.inputs.spelling import plain, refuse_thousands, text_of
 
-Value = str | float | bool
+Value = str | float | bool | None
 Ask = Callable[[], str]
 
 _UNITS = {  # as astropy names them
@@ -71,7 +71,7 @@ def _canonical(name: str, value: object, ask_password: Ask | None) -> dict[str, 
     rule = RULES[name]
     if isinstance(rule, Text):
         return {name: _text(name, value, ask_password)}
-    given = str(value) if isinstance(value, bool | time) else value
+    given = str(value) if isinstance(value, bool | time | None) else value  # None is "none"
     text = text_of(given, name, _UNITS.get(name, "")).lower()
     if isinstance(rule, Choice):
         if rule.words == ["off", "on"]:

@@ -20,6 +20,8 @@ pytestmark = pytest.mark.filterwarnings("error")
         ("[north]\nlongitude = 1\n[south]\nlatitude = -2", "line 4.*one site"),
         ("north.longitude = 1\nsouth = {latitude = -2}", "line 2.*one site"),
         ("[north]\nlongitude = 1\n[south]\nlongitude = 2", "line 4.*one site"),
+        ("longitude = 1\n[north]\nlatitude = 2\n[south]\nelevation = 3", "line 5.*one site"),
+        ("longitude = 1\n[south]\nlongitude = 2", "line 3.*given twice"),
         ("[[site]]\nlongitude = 1", "line 1.*not a list"),
         ("error_limit = 1,000 ms", "1 ms or 1000 ms"),
         ("elevation = 2.400", "2.4 or 2400"),
@@ -45,6 +47,7 @@ def test_it_is_refused(text, cause):
     [
         ("format = 1.0\nelevation = 2_400.0", {"elevation": "2400"}),
         ("site = {longitude = 1.5, latitude = 2e0}", {"longitude": "1.5", "latitude": "2"}),
+        ("longitude = 1\n[site]\nlatitude = 2", {"longitude": "1", "latitude": "2"}),
         ("utc offset = +0100", {"utc_offset": "1"}),
         ("target_ra = 05:30:00", {"target_ra": "5.5"}),
         ('wifi_ssid = """\nthe [[[dome]]]"""', {"wifi_ssid": "the [[[dome]]]"}),
@@ -52,7 +55,7 @@ def test_it_is_refused(text, cause):
         ("longitude = \u200e-80.38\ufeff", {"longitude": "-80.38"}),
         ("feed =" + " " * 900 + "nmea" + " " * 63_000, {"feed": "nmea"}),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_it_is_read(text, settings):
     assert sitefile.loads(text, "site") == settings
