@@ -41,7 +41,7 @@ class SyncResult:
 
 
 @dataclass(frozen=True)
-class _Reading:
+class Reading:
     ticks: int
     utc_us: int  # this computer's time when the clock's counter read `ticks`
     within_us: int
@@ -81,7 +81,7 @@ def _fences(pings: list[_Ping], step_us: int) -> tuple[int, int]:
     return low_us, high_us + step_us
 
 
-def _measure(console: Console) -> _Reading:
+def measure(console: Console) -> Reading:
     pings: list[_Ping] = []
     best_us, improved_at = float("inf"), 0
     step_us = int(time.get_clock_info("time").resolution * 1e6)
@@ -108,7 +108,7 @@ def _measure(console: Console) -> _Reading:
     if reply["utc"]:
         day, us = parse_iso(reply["utc"])
         fast_ms = (day * DAY_US + us - utc_us) / 1000
-    return _Reading(reply["ticks"], utc_us, abs(within_us), fast_ms)
+    return Reading(reply["ticks"], utc_us, abs(within_us), fast_ms)
 
 
 def _status(console: Console) -> status.Status:
@@ -122,7 +122,7 @@ def _status(console: Console) -> status.Status:
     return status.from_reply(reply)
 
 
-def _why_kept(now: status.Status, reading: _Reading, host: hostclock.HostClock) -> str | None:
+def _why_kept(now: status.Status, reading: Reading, host: hostclock.HostClock) -> str | None:
     """Why the clock's time is better than a rough computer's. Raises if it contradicts a guess."""
     if reading.fast_ms is None or now.error_bound_ms is None or now.source in UNMEASURED:
         return None
@@ -176,7 +176,7 @@ def _roughness_words(host: hostclock.HostClock) -> str:
     )
 
 
-def _set(console: Console, before: _Reading, host: hostclock.HostClock) -> None:
+def _set(console: Console, before: Reading, host: hostclock.HostClock) -> None:
     instant = instants.iso(*divmod(before.utc_us, DAY_US))
     within_s = before.within_us / 1e6 + host.error_s
     source = "host?" if host.synchronised is False else "host"
@@ -190,13 +190,13 @@ def sync(
     allowed = _allowance(host, host_error_s)
     rough = host_error_s is None and allowed.error_s >= _GUESS_S
     now = _status(console) if rough else None
-    before = after = _measure(console)
+    before = after = measure(console)
     if kept := now and _why_kept(now, before, allowed):
         warnings = [kept]
     else:
         warnings = [_roughness_words(allowed)] if rough else []
         _set(console, before, allowed)
-        after = _measure(console)
+        after = measure(console)
     if after.fast_ms is None:
         raise DeviceError("the clock did not keep the time; run `lastclock doctor`")
     uncertainty_ms = max(before.within_us, after.within_us) / 1000
