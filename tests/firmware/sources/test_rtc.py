@@ -163,7 +163,7 @@ def test_a_running_chip_with_an_impossible_date_can_be_synced_at_any_moment(read
 def test_the_chip_is_set_when_there_is_no_room_for_adafruits_driver(make_rig):
     rig = make_rig("2028-02-29T23:59:30")
     rig.clock.set(longitude=rig.longitude, dut1=0)
-    next(rig.flash.glob("*/adafruit_ds3231.mpy")).unlink()
+    rig.damage("adafruit_ds3231")
     rig.run(12)  # until the last command has been dropped
     rig.limit_heap(36_000)
     rig.clock.sync(host_error=0)
