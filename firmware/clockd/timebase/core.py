@@ -32,7 +32,6 @@ class Timebase:
         self.committed_us = 0  # `own.moved_us` at the last commit
         self.view = View(values, self.clock, self.sky, self.earth)
         self._changes = self._earth_us = 0
-        self._earth_hour = -1
         self._convene()
 
     def _convene(self) -> None:
@@ -65,7 +64,6 @@ class Timebase:
         own.chip.use_register = values["trim"] == "register"
         self.earth.manual_us, self.earth.manual_day = values["dut1"], dut1_day
         self.sky.move(values["longitude"])
-        self._earth_hour = -1
         disputed = self.view.dispute
         self._convene()
         if self.claims:
@@ -126,17 +124,12 @@ class Timebase:
         revision = view.revision
         if self.changed():
             self._changes = self.steering.steps + sky.builds
-            self._earth_hour = -1
             revision += 1
             sky.follow()
         sky.dated = not (fault and self.own.finding)
         day, second = self.earth.leaps.utc(self.clock.tai_s)
-        if self._earth_hour != self.clock.tai_s // 3600:
-            self._earth_hour = self.clock.tai_s // 3600
+        if not fault:  # or the day means nothing
             self._earth_us = self.earth.within_us(day) + _ASTRONOMY_US
-            # A source that knew of such a leap would have set the clock a second off UT1.
-            if self.earth.may_miss_leap(chip.fixed_s + 60):
-                self._earth_us += 1_000_000
         bound_us = max(self.own.bound_us(), self.claims.cover_us() if self.claims else 0)
         bound_us += self.steering.slop_us + self._earth_us
         bound_us += bound_us // 365  # sidereal seconds are shorter
