@@ -57,6 +57,7 @@ def do_status(access: "Access", _: "Request") -> "Steps[Reply]":
     out["longitude_ndeg"] = time.values["longitude"]
     out["latitude_ndeg"] = time.values["latitude"]
     out["dut1_us"] = time.dut1_us(tai_s) if running else time.values["dut1"] or 0
+    out["dut1_within_us"] = time.dut1_within_us() if running else None
     yield None
     out["dut1_source"] = time.ut1_source
     out["dut1_ends"] = date_text(time.ut1_last_day) if time.ut1_last_day >= 0 else None
@@ -75,7 +76,8 @@ def do_status(access: "Access", _: "Request") -> "Steps[Reply]":
     if "gps" in parts.running:
         out["gps"] = parts.running["gps"].report()
     if "ntp" in parts.running:
-        out["ntp"] = parts.running["ntp"].report()
+        for server in parts.running["ntp"].servers:
+            out[server.setting] = {"state": server.state}
     if parts.failures:
         out["failed"] = parts.failures
     yield None

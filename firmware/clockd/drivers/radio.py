@@ -8,7 +8,7 @@ from clockd.runtime.tasks import IDLE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import Any
+    from socket import socket
 
     from clockd.runtime.tasks import Steps
 
@@ -21,7 +21,8 @@ def pause(duration_ms: int) -> "Steps[None]":
 
 class Radio:
     def __init__(self) -> None:
-        self.socket: Any = None  # the one that is open, if any
+        self.socket: socket | None = None  # the one that is open
+        self.asked_ms = ticks_ms()  # a server may have been asked just before a restart
         self.wlan = network.WLAN(network.STA_IF)
         self.wlan.active(True)
         self.wlan.config(pm=self.wlan.PM_NONE)  # power saving delays replies by up to 100 ms

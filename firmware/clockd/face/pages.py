@@ -76,7 +76,9 @@ class _Health(_Words):
 
     def lines(self, last_s: int) -> tuple[str, ...]:
         time = self.time
-        table = date_text(time.ut1_last_day) if time.ut1_source == "table" else ""
+        ut1 = "PREDICTED" if time.ut1_source == "none" else time.ut1_source.upper()
+        if time.ut1_source == "table":
+            ut1 = "TO " + date_text(time.ut1_last_day)[:7]
         fast_ms = self.about.mount_fast_ms()
         if fast_ms is None:
             mount = "MOUNT SILENT" if time.values["feed"] == "mount" else ""
@@ -86,7 +88,7 @@ class _Health(_Words):
         return (
             spread(self.age(), "" if time.celsius is None else "%dC" % time.celsius),
             advice.fault(time)[0] if time.problem else spread("BOUND", span(time.bound_us)),
-            spread("dUT1", table or time.ut1_source.upper()),
+            spread("dUT1", ut1),
             mount,
         )
 

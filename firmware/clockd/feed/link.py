@@ -25,6 +25,14 @@ class Link:
         """Called on the second. It must be quick, so do the work in `prepare`."""
         return b""
 
+    def left_us(self, tai_us: int) -> int:
+        """Until `own_second` is due, from this far into the TAI second. It must not allocate."""
+        return 1_000_000
+
+    def own_second(self) -> bytes:
+        """Called on a second of the mode's own. It must be quick; `prepare` follows."""
+        return b""
+
     def sidereal_second(self, second: int) -> bytes:
         """Called on each trusted sidereal second."""
         return b""

@@ -31,6 +31,13 @@ class Feed(Link):
                 self._command = None
         return replies.encode()
 
+    def _local(self, tai_s: int, us: int) -> tuple[int, int]:
+        time = self.time
+        if time.values["feed_time"] == "utc":
+            return time.local(tai_s, time.offset_min())
+        ut1_s = tai_s + (us + time.ut1_minus_tai_us(tai_s)) // 1_000_000
+        return divmod(ut1_s + time.offset_min() * 60, 86400)
+
     def _answer(self, command: bytes) -> str:
         time, values = self.time, self.time.values
         if command[-3:-1] == b":G" or command[-4:] == b":GSH":
@@ -53,6 +60,6 @@ class Feed(Link):
                 second, us = time.last_at(tai_s, us)
                 return hms(second) + ("#" if command == b"GS" else ".%04d#" % (us // 100))
             if command in (b"GL", b"GC"):
-                day, second = time.local(tai_s, time.offset_min())
+                day, second = self._local(tai_s, us)
                 return (hms(second) if command == b"GL" else meade.date(day)) + "#"
         return ""

@@ -18,6 +18,10 @@ if TYPE_CHECKING:
 
 def _link(time: "View") -> Link:
     mode = time.values["feed"]
+    if mode == "nmea" and time.values["feed_time"] == "ut1":
+        from clockd.feed import nmea_ut1
+
+        return nmea_ut1.Feed(time)
     if mode == "nmea":
         from clockd.feed import nmea
 
@@ -43,7 +47,8 @@ class Part:
         self.uart: UART | None = None
         self._pin = Pin(board.PINS["pulse"], Pin.OUT, value=0) if values["pulse"] == "on" else None
         self._baud = int(values["feed_baud"])
-        self._raised_ms = -1
+        self._raised_ms = self._prepared_s = -1
+        self.on_ut1 = values["feed"] == "nmea" and values["feed_time"] == "ut1"
         self._free_ms = ticks_ms()  # when the UART will have sent all that it was given
         if values["feed"] != "off":
             self.link = _link(time)
@@ -74,6 +79,16 @@ class Part:
     def utc_second(self) -> None:
         self._send(self.link.utc_second())
 
+    def ut1_second(self, tai_us: int) -> int:
+        """Acts on UT1's second if it has come. Returns the microseconds left until the next."""
+        left_us = self.link.left_us(tai_us)
+        if left_us > 0:
+            return left_us
+        burst, self._prepared_s = self.link.own_second(), -1
+        if left_us > -100_000:  # or a stall has made it stale
+            self._send(burst)
+        return 1_000_000
+
     def sidereal_second(self, second: int) -> None:
         if self._pin:
             self._pin.value(1)
@@ -90,16 +105,16 @@ class Part:
 
     def steps(self) -> "Steps[None]":
         time = self._time
-        prepared_s = revision = -1
+        revision = -1
         while True:
             if self._raised_ms >= 0 and ticks_diff(ticks_ms(), self._raised_ms) > 80:
                 self._raised_ms = -1
                 if self._pin:
                     self._pin.value(0)
             if self.uart:
-                if prepared_s != time.tai_s or revision != time.revision:
+                if self._prepared_s != time.tai_s or revision != time.revision:
                     yield None
-                    prepared_s, revision = time.tai_s, time.revision
+                    self._prepared_s, revision = time.tai_s, time.revision
                     self.link.prepare()
                     yield BRIEF_US
                 self._send(self.link.poll(ticks_ms()))

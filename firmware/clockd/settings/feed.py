@@ -4,6 +4,7 @@ from clockd.settings.kinds import BAUDS, Choice
 
 SETTINGS = (
     Choice("feed", "off nmea lx200 mount text", __debug__ and "[The feed's mode](feeds.md)"),
+    Choice("feed_time", "utc ut1", __debug__ and "The time scale of the `nmea` and `lx200` feeds"),
     Choice("feed_baud", BAUDS, __debug__ and "Always 8N1"),
     Choice(
         "mount",

@@ -17,6 +17,8 @@ class _Address(Text):
             return text
         parts = (text + ":123").split(":")
         labels = parts[0].replace("-", "a").split(".")
+        if len(labels) > 1 and not labels[-1]:
+            labels.pop()  # a name in full ends in a dot
         numeric = "".join(labels).isdigit()
         if (
             len(parts) > 3
@@ -58,9 +60,11 @@ SETTINGS = (
     Number(
         "dut1",
         "auto",
-        "-0.9",
-        "0.9",
-        __debug__ and "A manual UT1-UTC in seconds, which overrides the table",
+        "-3600",
+        "3600",
+        __debug__
+        and "A manual [UT1-UTC](ut1.md) in seconds, which overrides the table. It must be "
+        "possible on the date",
         places=6,
     ),
     Number(
@@ -78,7 +82,12 @@ SETTINGS = (
         80,
         __debug__ and "[An NTP server](timekeeping.md#ntp), as `HOST` or `HOST:PORT`; or `off`",
     ),
-    Text("wifi_ssid", 32, __debug__ and "The network on which to reach it"),
+    _Address(
+        "ut1_server",
+        80,
+        __debug__ and "[An NTP server that gives UT1](ut1.md#from-a-server), likewise; or `off`",
+    ),
+    Text("wifi_ssid", 32, __debug__ and "The network on which to reach them"),
     Text(
         "wifi_password",
         64,

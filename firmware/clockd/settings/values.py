@@ -13,12 +13,14 @@ class Values(TypedDict):
     rtc: str
     trim: str
     ntp: str
+    ut1_server: str
     wifi_ssid: str
     wifi_password: str
     gps: str
     gps_baud: str
     gps_edge: str
     feed: str
+    feed_time: str
     feed_baud: str
     mount: str
     pulse: str

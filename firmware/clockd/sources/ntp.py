@@ -1,9 +1,11 @@
-"""NTP as a time source: when to ask, and how it went. Loaded only when it is on."""
+"""NTP, for the time and for UT1: when to ask, and how it went. Loaded only when it is on."""
+
+from time import ticks_add, ticks_diff, ticks_ms
 
 from micropython import const
 
-from clockd.drivers.radio import Radio, pause
-from clockd.runtime.tasks import LOAD_US
+from clockd.drivers.radio import Radio
+from clockd.runtime.tasks import IDLE, LOAD_US
 from clockd.storage import events
 
 TYPE_CHECKING = const(False)
@@ -14,44 +16,65 @@ if TYPE_CHECKING:
     from clockd.timebase.records import Sample
     from clockd.timebase.view import View
 
+_FIRST_S = const(16)
 _POLL_S = const(256)
 _LONGEST_S = const(4096)
+_DAY_S = const(86400)
+
+
+class Server:
+    def __init__(self, setting: str, address: str) -> None:
+        self.setting, self.address = setting, address
+        self.state, self.ip = "starting", ""
+        self.due_ms = ticks_ms()
+        self.retry_s = self.poll_s = _FIRST_S
 
 
 class Part:
     def __init__(self, time: "View", offer: "Callable[[Sample], bool]") -> None:
         self._time, self._offer = time, offer
         self._radio = Radio()
-        self.state = "starting"
+        named = ("ntp", time.values["ntp"]), ("ut1_server", time.values["ut1_server"])
+        self.servers = [Server(setting, address) for setting, address in named if address]
 
     def close(self) -> None:
         self._radio.close()
 
-    def report(self) -> dict[str, object]:
-        return {"state": self.state}
-
-    def _ask(self, ip: str) -> "Steps[tuple[Sample, str]]":
+    def _ask(self, server: Server) -> "Steps[Sample]":
         yield LOAD_US
         from clockd.sources import ntp_client
 
-        return (yield from ntp_client.ask(self._time, self._radio, ip))
+        return (yield from ntp_client.ask(self._time, self._radio, server))
+
+    def _visit(self, server: Server) -> "Steps[int]":
+        """Returns the seconds until the next visit."""
+        daily = server.setting == "ut1_server"
+        if daily and not self._time.running:  # there is no UTC to subtract yet
+            return 1
+        try:
+            sample = yield from self._ask(server)
+            yield LOAD_US  # for whatever judges it
+            agrees = self._offer(sample)
+        except (OSError, ValueError) as error:
+            server.state, server.ip = str(error), ""
+            events.add("%s: %s" % (server.setting, server.state))
+            wait_s = server.retry_s
+            if server.state.startswith("kiss"):
+                wait_s = _LONGEST_S if server.state.endswith("RATE") and not daily else _DAY_S
+            elif daily:  # a value that was refused would only be given again
+                wait_s = max(wait_s, _POLL_S) if isinstance(error, OSError) else _DAY_S
+            server.retry_s = min(2 * wait_s, _DAY_S if daily else _LONGEST_S)
+            return wait_s
+        server.state = "ok" if agrees else "disagrees with the clock"
+        server.retry_s = _FIRST_S
+        # Soon at first, which is when a wrong rate or a wrong sync would show.
+        server.poll_s = min(2 * server.poll_s, _POLL_S) if agrees else 64
+        return _DAY_S if daily else server.poll_s
 
     def steps(self) -> "Steps[None]":
-        retry_s = poll_s = 16
-        ip = ""
         while True:
-            try:
-                sample, ip = yield from self._ask(ip)
-                yield LOAD_US  # for the jury
-                agrees = self._offer(sample)
-                self.state = "ok" if agrees else "disagrees with the clock"
-                # Soon at first, which is when a wrong rate or a wrong sync would show.
-                retry_s, poll_s = 16, min(2 * poll_s, _POLL_S) if agrees else 64
-                wait_s = poll_s
-            except (OSError, ValueError) as error:
-                self.state, ip = str(error), ""
-                events.add("ntp: " + self.state)
-                if self.state.startswith("kiss"):
-                    retry_s = _LONGEST_S if self.state.endswith("RATE") else 86400
-                wait_s, retry_s = retry_s, min(2 * retry_s, _LONGEST_S)
-            yield from pause(wait_s * 1000)
+            for server in self.servers:
+                if ticks_diff(ticks_ms(), server.due_ms) >= 0:
+                    wait_s = yield from self._visit(server)
+                    server.due_ms = ticks_add(ticks_ms(), wait_s * 1000)
+            yield IDLE

@@ -2,17 +2,22 @@
 
 import os
 from struct import unpack
-from time import ticks_add, ticks_diff
+from time import ticks_add, ticks_diff, ticks_ms
 
+from clockd.basics import servers
 from clockd.drivers import wifi
-from clockd.drivers.radio import pause
+from clockd.runtime.tasks import IDLE
 from clockd.timebase.records import Sample
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from clockd.drivers.radio import Radio
     from clockd.runtime.tasks import Steps
+    from clockd.sources.ntp import Server
     from clockd.timebase.view import View
+
+_APART_MS = 4050  # NIST refuses a client that asks more often than every 4 s
+_DRIFT_US = 500  # of the CPU's crystal, between two exchanges
 
 
 def _utc_us(stamp: int) -> int:
@@ -42,32 +47,41 @@ def read_reply(reply: bytes, round_trip_us: int) -> tuple[int, int]:
     ) // 2 + root_us + 100
 
 
-def ask(time: "View", radio: "Radio", ip: str) -> "Steps[tuple[Sample, str]]":
-    """A sample, and the server's address, which is looked up unless it is given."""
-    host, _, port = time.values["ntp"].partition(":")
+def ask(time: "View", radio: "Radio", server: "Server") -> "Steps[Sample]":
+    """The server's address is looked up unless it is known."""
+    host, port = servers.address(server.address)
+    if server.setting == "ntp" and servers.gives_ut1(host):  # an earlier release took this
+        raise OSError("it gives UT1: set it as ut1_server")
     yield from wifi.join(radio, time.values["wifi_ssid"], time.values["wifi_password"])
-    ip = ip or (yield from wifi.resolve(radio, host))
-    return (yield from _poll(time, radio, ip, int(port or "123"))), ip
+    server.ip = server.ip or (yield from wifi.resolve(radio, host))
+    return (yield from _poll(time, radio, server, port))
 
 
-def _poll(time: "View", radio: "Radio", ip: str, port: int) -> "Steps[Sample]":
+def _exchange(radio: "Radio", ip: str, port: int) -> "Steps[tuple[bytes, int, int]]":
+    while 0 <= ticks_diff(ticks_ms(), radio.asked_ms) < _APART_MS:
+        yield IDLE
+    nonce = os.urandom(8)
+    try:
+        return (yield from wifi.exchange(radio, ip, port, b"\x23" + bytes(39) + nonce, 24, nonce))
+    finally:
+        radio.asked_ms = ticks_ms()
+
+
+def _poll(time: "View", radio: "Radio", server: "Server", port: int) -> "Steps[Sample]":
     """The better of two exchanges in a row that agree. One alone could be a stray."""
     last = None
     for _ in range(5):
-        nonce = os.urandom(8)
-        request = b"\x23" + bytes(39) + nonce
-        reply, sent, received = yield from wifi.exchange(radio, ip, port, request, 24, nonce)
+        reply, sent, received = yield from _exchange(radio, server.ip, port)
         yield None
         round_trip_us = ticks_diff(received, sent)
         utc_us, within_us = read_reply(reply, round_trip_us)
         day, us = divmod(utc_us, 86_400_000_000)
         if 2_000_000 < us < 86_398_000_000:  # NTP cannot name a leap second
             ticks = ticks_add(sent, round_trip_us // 2)
-            new = Sample("ntp", time.tai_us(day, us), ticks, within_us, True)
+            new = Sample(server.setting, time.tai_us(day, us), ticks, within_us, True)
             if last:
                 slip_us = new.tai_us - last.tai_us - ticks_diff(ticks, last.ticks)
-                if abs(slip_us) < within_us + last.within_us + 500:
-                    return last if last.within_us + 500 < within_us else new
+                if abs(slip_us) < within_us + last.within_us + _DRIFT_US:
+                    return last if last.within_us + _DRIFT_US < within_us else new
             last = new
-        yield from pause(2000)
     raise OSError("its replies disagree")

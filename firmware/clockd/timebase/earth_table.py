@@ -4,10 +4,13 @@ from binascii import a2b_base64
 
 from clockd.basics.civil import DAYS
 from clockd.timebase.leaps import Leaps
+from clockd.timebase.ut1 import reach_us
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
+
+_OVERSHOOT_US = 100_000  # a prediction may run past a leap second that is not announced yet
 
 
 def check(data: "dict[str, Any]") -> None:
@@ -22,7 +25,8 @@ def check(data: "dict[str, Any]") -> None:
             and all(isinstance(day, int) and 0 <= day < DAYS for day in days)
             and all(a[0] < b[0] and b[1] - a[1] in (1, -1) for a, b in zip(leaps, leaps[1:]))  # noqa: RUF007
             and all(isinstance(n, int) for n in [data["first_us"]] + [s for _, s in leaps])
-            and abs(data["first_us"] + Leaps(leaps).offset_s(days[0]) * 1_000_000) < 1_000_000
+            and abs(data["first_us"] + Leaps(leaps).offset_s(days[0]) * 1_000_000)
+            < reach_us(days[0]) + _OVERSHOOT_US
         )
     except (ValueError, KeyError, TypeError, IndexError):
         good = False

@@ -1,8 +1,7 @@
 """Leap seconds. TAI is counted so that it equals UTC's count of 86400-second days plus TAI-UTC."""
 
-# (first day, TAI-UTC from then on), from IERS Bulletin C
+# (first day, TAI-UTC from then on), from IERS Bulletin C. No more are to come.
 BUILT_IN = ((0, 32), (2192, 33), (3288, 34), (4565, 35), (5660, 36), (6210, 37))
-BUILT_IN_DAY = 10040  # 2027-06-28, until when Bulletin 72 rules out another
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

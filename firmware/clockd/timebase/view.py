@@ -48,7 +48,7 @@ class View:
 
     @property
     def ut1_source(self) -> str:
-        """One of "table", "expired", "manual" and "none"."""
+        """One of "table", "expired", "manual", "server" and "none"."""
         return self._earth.source(self.day if self.running else self._earth.first_day)
 
     @property
@@ -92,4 +92,11 @@ class View:
         return self._sky.at(tai_s, us)
 
     def dut1_us(self, tai_s: int) -> int:
+        """UT1-UTC near the present."""
         return self._earth.dut1_us(tai_s)
+
+    def ut1_minus_tai_us(self, tai_s: int) -> int:
+        return self._earth.ut1_minus_tai_us(tai_s)
+
+    def dut1_within_us(self) -> int:
+        return self._earth.within_us(self.day)

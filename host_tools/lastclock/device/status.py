@@ -37,6 +37,8 @@ class Status:
     sources: dict[str, dict[str, Any]] = field(default_factory=dict)
     dispute: dict[str, Any] | None = None
     failed: dict[str, str] = field(default_factory=dict)
+    dut1_within_s: float | None = None
+    ut1_server: dict[str, str] | None = None
 
 
 def _scaled(value: int | None, divisor: float) -> float | None:
@@ -64,6 +66,8 @@ def from_reply(reply: dict[str, Any]) -> Status:
         longitude_deg=_scaled(reply["longitude_ndeg"], 1e9),
         latitude_deg=_scaled(reply["latitude_ndeg"], 1e9),
         dut1_s=reply["dut1_us"] / 1e6,
+        dut1_within_s=_scaled(reply.get("dut1_within_us"), 1e6),
+        ut1_server=reply.get("ut1_server"),
         temperature_c=reply["celsius"],
         mount=reply.get("mount"),
         gps=gps,

@@ -1,6 +1,7 @@
 """The Earth's rotation from the IERS: for this computer's sums, and as a table for the clock."""
 
 import base64
+import math
 import os
 import re
 from contextlib import suppress
@@ -8,13 +9,14 @@ from dataclasses import dataclass, replace
 from functools import cache, cached_property, lru_cache
 from itertools import pairwise, takewhile
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import astropy_iers_data
 
 from clockd.astro.sidereal import DAY_US
 from clockd.basics.civil import DAYS, date_text, day_of
-from clockd.timebase.earth import STEP_US
+from clockd.timebase import ut1
+from clockd.timebase.earth import STEP_US, Earth
 from clockd.timebase.leaps import Leaps
 from lastclock.errors import InputError
 from lastclock.iers import finals, products
@@ -29,6 +31,7 @@ from lastclock.inputs.textfile import (
 
 LIMIT_BYTES = 16_000_000
 TABLE_DAYS = 732
+_LEAST_DAYS = 400  # enough to show the trend, from which the clock predicts
 _PREDICTED_DAYS = 373  # the furthest that the IERS predicts from its last measurement
 _NOTICE_DAYS = 150  # Bulletin C announces a leap second five months ahead
 
@@ -47,6 +50,16 @@ class TableReport:
     days_left: int
     leap_seconds_known_until: str
     warnings: list[str]
+
+
+class Dut1(NamedTuple):
+    """UT1-UTC through one day."""
+
+    day: int
+    start_s: float
+    s_per_us: float
+    within_s: float | None  # None for a value that was given
+    warning: str | None
 
 
 @dataclass(frozen=True)
@@ -90,24 +103,52 @@ class EarthData:
             f"{date_text(today)} for the clock, so they count as predictions from today"
         ]
 
-    def table(self, today: int) -> tuple[dict[str, Any], TableReport]:
-        """Up to two years from last week on; or, if the data end sooner, their last 400 days."""
-        first = max(self.first_day, min(today - 7, self.last_day - 400))
+    def _packed(self, first: int, measured_day: int) -> dict[str, Any]:
+        """As the clock stores it: up to two years from that day on."""
         days = self.ut1_minus_tai_s[first - self.first_day :][: TABLE_DAYS + 1]
-        last = first + len(days) - 1
         # Rounding the values, not their differences, keeps the error from adding up.
         levels = [round(seconds * 1e6 / STEP_US) for seconds in days]
-        measured_day, doubt = self._measured(first, today)
-        # A leap second that was announced shows only in a file that runs that far.
-        leaps_day = max(announced_leaps()[1], min(measured_day + _NOTICE_DAYS, self.last_day))
-        table = {
+        return {
             "first_day": first,
             "first_us": levels[0] * STEP_US,
             "steps": base64.b64encode(bytes(b - a + 128 for a, b in pairwise(levels))).decode(),
             "measured_day": measured_day,
             "leaps": [list(leap) for leap in self.leaps.table],
-            "leaps_day": leaps_day,
         }
+
+    @property
+    def _tail_day(self) -> int:
+        return max(self.first_day, self.last_day - _LEAST_DAYS)
+
+    def dut1_on(self, day: int) -> Dut1:
+        """Outside the data, it is what a clock that was given them would predict."""
+        measured_day = self._measured(self._tail_day, instants.now_us() // DAY_US)[0]
+        if day < self.last_day and (line := self.line(day)):
+            return Dut1(day, *line, ut1.predicted_within_us(day + 1 - measured_day) / 1e6, None)
+        earth = Earth()
+        first = self.first_day if day < self.first_day else self._tail_day
+        earth.adopt(self._packed(first, measured_day))
+        found = ut1.forecast(earth, day)
+        within_s = found.within_us / 1e6
+        warning = (
+            f"{date_text(day)} is outside the IERS data ({date_text(self.first_day)} to "
+            f"{date_text(self.last_day)}), so UT1-UTC is predicted and may be "
+            f"{math.ceil(within_s * 100) / 100} s wrong"
+        )
+        start_s = found.start_us / 1e6 + self.leaps.offset_s(day)
+        s_per_us = found.change_us / 1e6 / DAY_US
+        if line := self.line(day):  # the last day, whose start is known
+            return Dut1(day, line[0], s_per_us, within_s, None)
+        return Dut1(day, start_s, s_per_us, within_s, warning)
+
+    def table(self, today: int) -> tuple[dict[str, Any], TableReport]:
+        """Up to two years from last week on; or, if the data end sooner, their last 400 days."""
+        first = max(self.first_day, min(today - 7, self._tail_day))
+        last = min(first + TABLE_DAYS, self.last_day)
+        measured_day, doubt = self._measured(first, today)
+        # A leap second that was announced shows only in a file that runs that far.
+        leaps_day = max(announced_leaps()[1], min(measured_day + _NOTICE_DAYS, self.last_day))
+        table = self._packed(first, measured_day) | {"leaps_day": leaps_day}
         warnings = []
         if not first <= today <= last:
             warnings.append(f"the table does not cover {date_text(today)}, so it counts as expired")
@@ -134,9 +175,10 @@ def announced_leaps() -> tuple[Leaps, int]:
     rows = [line.split() for line in text.splitlines() if line.strip() and line[0] != "#"]
     table = [(int(float(row[0])) - finals.MJD_2000, int(row[4])) for row in rows]
     expiry = re.search(r"expires on (\d+) (\w{3})\w* (\d{4})", text)
-    assert expiry
-    month = _MONTHS.index(expiry[2].lower()) // 3 + 1
     leaps = Leaps([(0, 32), *(leap for leap in table if leap[0] > 0)])
+    if not expiry:  # with no more to come, it need not name one
+        return leaps, DAYS - 1
+    month = _MONTHS.index(expiry[2].lower()) // 3 + 1
     return leaps, day_of(int(expiry[3]), month, int(expiry[1]))
 
 
@@ -195,11 +237,12 @@ class File:
 
     def around(self, day: int) -> EarthData:
         """That day and the next, which is far quicker than all. If it lacks them, all."""
-        if "whole" in vars(self):
+        if "whole" in vars(self) or self.freshness < 0:
             return self.whole
         if not self._slice or self._slice.first_day != day:
             with suppress(InputError):
-                self._slice = parse(finals.two_rows(self._raw, day + finals.MJD_2000), self._name)
+                rows = parse(finals.two_rows(self._raw, day + finals.MJD_2000), self._name)
+                self._slice = replace(rows, marked_day=self.freshness)
         return self._slice if self._slice and self._slice.first_day == day else self.whole
 
 

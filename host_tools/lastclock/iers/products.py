@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterator
 from datetime import date
 from typing import NamedTuple
 
+from clockd.timebase.ut1 import reach_us
 from lastclock.errors import InputError
 from lastclock.iers import finals
 from lastclock.iers.finals import MJD_2000, Fields
@@ -15,6 +16,7 @@ from lastclock.inputs.spelling import plain_signs
 LINE_LIMIT = 2000
 MOST_LINES = 100_000
 _HEAD_LINES = 200
+_OVERSHOOT_S = 0.05  # a prediction may run past a leap second that is not announced yet
 _WANTED = "use finals2000A, Bulletin A, C04, or a CSV with MJD and UT1-UTC"
 
 # What a file's opening says, and what it is then.
@@ -127,13 +129,13 @@ def _csv_reader(header: str) -> _Reader | None:
     return fields
 
 
-def _seconds(value: str) -> float:
+def _seconds(value: str, day: int) -> float:
     if not _VALUE.fullmatch(value):
         raise ValueError(f"{value[:30]!r} is not a value of UT1-UTC")
-    if abs(seconds := float(value.replace(",", "."))) > 0.95:
+    if abs(seconds := float(value.replace(",", "."))) > reach_us(day) / 1e6 + _OVERSHOOT_S:
         raise ValueError(
-            f"UT1-UTC cannot be {value[:30]} s. Is it in milliseconds, as in Bulletin B? "
-            f"Then {_WANTED} in seconds"
+            f"UT1-UTC cannot be {value[:30]} s by that date. "
+            f"Is it in milliseconds, as in Bulletin B? Then {_WANTED} in seconds"
         )
     return seconds
 
@@ -159,7 +161,8 @@ def rows(text: str, name: str, skipped: list[tuple[int, str]]) -> Iterator[Row]:
             if found and not started:
                 readers, started = [read], True
             if found and found[0] >= MJD_2000 and found[2]:
-                yield Row(number, found[0] - MJD_2000, _seconds(found[2]), found[1])
+                day = found[0] - MJD_2000
+                yield Row(number, day, _seconds(found[2], day), found[1])
             elif found or (started and comment):
                 continue
             elif started:

@@ -94,6 +94,7 @@ class Network(TypedDict, total=False):
     back_us: _DelayUs
     name_us: _DelayUs
     error_us: Annotated[int, -365 * _DAY_US, 365 * _DAY_US]
+    dut1_us: Annotated[int, -3_600_000_000, 3_600_000_000]
     dispersion_us: Annotated[int, 0, 1_000_000_000]
     fault: Literal["", "unsynchronised", "mismatch", "RATE", "DENY", "RSTR"]
     radio_fails: Literal["", "OSError", "RuntimeError", "MemoryError", "hang"]

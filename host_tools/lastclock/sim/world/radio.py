@@ -11,8 +11,10 @@ if TYPE_CHECKING:
 
     from timeline import Timeline
 
-_SERVER = "192.0.2.123"  # from the range kept for documentation; only the model hears it
-_NAME = b"\x04time\x04test\x00"
+# From the range kept for documentation; only the model hears them.
+_SERVER, _UT1_SERVER = "192.0.2.123", "192.0.2.124"
+_NAMES = {b"\x04time\x04test\x00": _SERVER, b"\x03ut1\x04test\x00": _UT1_SERVER}
+_APART_US = 4_000_000  # like NIST's, they ignore a client that asks either of them sooner
 
 
 class Radio:
@@ -23,12 +25,15 @@ class Radio:
         self.out_us = self.back_us = 4000
         self.name_us = 20_000
         self.error_us, self.dispersion_us = 0, 160
+        self.dut1_us = 0  # what the UT1 server adds to UTC
+        self._asked_us = -_APART_US
         self.radio_fails = ""  # the exception that starting it raises, or "hang"
         self.fault = ""  # "unsynchronised", "mismatch", or a kiss code
         self.requests = self.open_sockets = 0
 
-    def _stamp(self, true_us: int) -> int:
-        seconds, us = divmod(true_us + self.error_us, 1_000_000)
+    def _stamp(self, true_us: int, ip: str) -> int:
+        ahead_us = self.dut1_us if ip == _UT1_SERVER else self.error_us
+        seconds, us = divmod(true_us + ahead_us, 1_000_000)
         ntp_s = (self._utc(seconds)[0] + 3_155_673_600) % (1 << 32)
         return ntp_s << 32 | (us << 32) // 1_000_000
 
@@ -40,14 +45,16 @@ class Radio:
         if port == 53:
             if not self.resolves:
                 return None
-            if request[12:-4] != _NAME:
+            if request[12:-4] not in _NAMES:
                 return now_us + self.name_us, request[:2] + b"\x81\x83" + request[4:]
             alias = b"\xc0\x0c\x00\x05\x00\x01\x00\x00\x00\x3c\x00\x04\x01a\xc0\x0c"
-            address = b"\x01a\xc0\x0c\x00\x01\x00\x01\x00\x00\x00\x3c\x00\x04\xc0\x00\x02\x7b"
+            address = b"\x01a\xc0\x0c\x00\x01\x00\x01\x00\x00\x00\x3c\x00\x04"
+            address += bytes(int(part) for part in _NAMES[request[12:-4]].split("."))
             head = request[:2] + b"\x81\x80\x00\x01\x00\x02\x00\x00\x00\x00"
             return now_us + self.name_us, head + request[12:] + alias + address
         self.requests += 1
-        if ip != _SERVER or not self.answers:
+        too_soon, self._asked_us = now_us - self._asked_us < _APART_US, now_us
+        if ip not in _NAMES.values() or too_soon or not self.answers:
             return None
         kiss = self.fault.isupper()
         at_us = now_us + self.out_us
@@ -61,7 +68,7 @@ class Radio:
             self.fault.encode() if kiss else b"TEST",
         )
         origin = bytes(8) if self.fault == "mismatch" else request[40:48]
-        stamps = struct.pack(">QQ", self._stamp(at_us), self._stamp(at_us + 300))
+        stamps = struct.pack(">QQ", self._stamp(at_us, ip), self._stamp(at_us + 300, ip))
         return at_us + 300 + self.back_us, head + stamps[:8] + origin + stamps
 
     def modules(self) -> dict[str, object]:

@@ -1,0 +1,19 @@
+"""Checks on a setting that is being changed. What is already stored is never held to them."""
+
+from clockd.basics.servers import gives_ut1
+from clockd.basics.text import fixed
+from clockd.timebase import ut1, ut1_start
+
+
+def check_dut1(dut1_us: int, day: int | None) -> None:
+    """With no date, it must have been possible when this firmware was made."""
+    reach_us = ut1.reach_us(ut1_start.DAY if day is None else day)
+    if abs(dut1_us) > reach_us:
+        most = fixed(reach_us // 100_000, 1)
+        when = "until the time is set" if day is None else "on this date"
+        raise ValueError("dut1 is auto or a number from -%s to %s %s" % (most, most, when))
+
+
+def check_ntp(text: str) -> None:
+    if gives_ut1(text):
+        raise ValueError("that server gives UT1, and ntp needs UTC: set it as ut1_server")
