@@ -15,7 +15,7 @@ from lastclock.cli.common import (
     port_option,
     report,
 )
-from lastclock.device.doctor import STATES, examine, source_words
+from lastclock.device.doctor import STATES, examine, of_firmware, source_words
 from lastclock.device.drift_plot import plot
 from lastclock.device.status import Status
 from lastclock.inputs import angles
@@ -91,7 +91,8 @@ def status(port: str | None, as_json: bool) -> None:
 def doctor(port: str | None, as_json: bool) -> None:
     """Name what is wrong, and the remedy."""
     with open_clock(port) as clock:
-        findings = examine(clock.status(), clock.settings(), clock.log())
+        findings = of_firmware(clock.firmware)
+        findings += examine(clock.status(), clock.settings(), clock.log())
     healthy = not any(finding.fault for finding in findings)
     lines = [
         f"{'FAULT' if f.fault else 'Note'}: {f.problem}\n  Remedy: {f.remedy}" for f in findings

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from lastclock.device import gps_findings
+from lastclock.device import gps_findings, versions
 from lastclock.device.status import Status
 
 _SYNC = "run `lastclock sync`"
@@ -131,6 +131,12 @@ def _options(status: Status, settings: Mapping[str, str]) -> Iterator[Finding]:
         yield Finding(
             True, "with no latitude, NMEA reports no fix", "run `lastclock set latitude=...`"
         )
+
+
+def of_firmware(version: str) -> list[Finding]:
+    """Older firmware has faults that it cannot report."""
+    outdated = versions.outdated(version)
+    return [Finding(True, outdated, versions.REMEDY)] if outdated else []
 
 
 def examine(status: Status, settings: Mapping[str, str], events: list[str]) -> list[Finding]:
