@@ -18,6 +18,7 @@ _MODULES = {
     "install": "setup flash bundle",
     "compute": "lst ut",
     "table": "table",
+    "target": "target",
     "configure": "set sync trust iers config site-from-gps",
     "check": "status doctor log drift screenshot",
     "verify": "verify",
