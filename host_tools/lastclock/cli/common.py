@@ -1,14 +1,17 @@
 """Options and output that the commands share."""
 
+import io
 import json
 import sys
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, cast
 
 import click
+
+from lastclock.errors import InputError
 
 if TYPE_CHECKING:
     from lastclock.device.clock import Clock
@@ -27,6 +30,12 @@ def interactive() -> bool:
     return sys.stdin is not None and sys.stdin.isatty()
 
 
+def standard_input() -> io.BufferedIOBase:
+    if sys.stdin is None:
+        raise InputError("standard input is closed")
+    return cast(io.BufferedIOBase, sys.stdin.buffer)
+
+
 def confirm(question: str) -> bool:
     return interactive() and click.confirm(question, err=True)
 
@@ -38,7 +47,7 @@ def open_clock(port: str | None) -> "Clock":
     return Clock.open(port or ports.find(confirm))
 
 
-def report(as_json: bool, result: Any, text: str, warnings: Iterable[str | None] = ()) -> None:
+def report(as_json: bool, result: object, text: str, warnings: Iterable[str | None] = ()) -> None:
     """Warnings go to standard error, so that they never spoil the JSON."""
     click.echo(json.dumps(result, default=asdict) if as_json else text)
     for warning in filter(None, warnings):

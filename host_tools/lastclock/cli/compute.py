@@ -1,16 +1,14 @@
 """Commands that need no clock."""
 
-import io
 import json
-import sys
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from pathlib import Path
-from typing import cast
 
 import click
 
-from lastclock.cli.common import PATH, aligned, json_option, report
+from lastclock.cli import logs
+from lastclock.cli.common import PATH, aligned, json_option, open_clock, report, standard_input
 from lastclock.errors import InputError, warn
 from lastclock.inputs import instants, textfile
 from lastclock.inputs.angles import longitude_words, parse_sidereal_ns
@@ -21,9 +19,27 @@ from lastclock.sky.sidereal import SiderealTime, Site
 _LINE_LIMIT = 1000
 _site_words = lru_cache(longitude_words)
 
-_longitude = click.option("--longitude", required=True, help="As in -80.3822 or '80 22 56 W'.")
+_longitude = click.option("--longitude", help="As in -80.3822 or '80 22 56 W'.")
+_port = click.option(
+    "--port",
+    envvar="LASTCLOCK_PORT",
+    help="Without --longitude, the clock whose site is used. By default $LASTCLOCK_PORT.",
+)
 _dut1 = click.option("--dut1", help="UT1-UTC, as in 0.05 or 50ms. By default, from IERS data.")
 _iers_file = click.option("--iers-file", type=PATH, help="An IERS file to take UT1-UTC from.")
+
+
+def _longitude_or_clocks(longitude: str | None, port: str | None) -> str:
+    if longitude is not None:
+        return longitude
+    if not port:
+        raise InputError("give --longitude, as in 80.3822W, or the --port of a clock that has one")
+    with open_clock(port) as clock:
+        longitude = clock.settings()["longitude"]
+    if longitude == "none":
+        raise InputError(f"the clock on {port} has no longitude; give --longitude, as in 80.3822W")
+    click.echo(f"Using the clock's longitude, {longitude_words(float(longitude))}.", err=True)
+    return longitude
 
 
 def _words(time: SiderealTime) -> str:
@@ -42,10 +58,8 @@ Eq. of origins    {time.eo_arcsec:+.4f}\""""
 
 def _from_standard_input(site: Site) -> Iterator[list[SiderealTime]]:
     """The answers to the lines that have arrived. A bad line ends them, so that none slips."""
-    if sys.stdin is None:
-        raise InputError("standard input is closed")
-    name, number = "standard input", 0
-    for lines in textfile.arrivals(cast(io.BufferedIOBase, sys.stdin.buffer), name, _LINE_LIMIT):
+    name, number, answered = "standard input", 0, False
+    for lines in textfile.arrivals(standard_input(), name, _LINE_LIMIT):
         times: list[SiderealTime] = []
         for line in lines:
             number += 1
@@ -56,8 +70,12 @@ def _from_standard_input(site: Site) -> Iterator[list[SiderealTime]]:
                 times.append(site.at(*instants.parse_instant(text)))
             except InputError as error:
                 yield times
-                raise InputError(f"{name}, line {number}: {error}") from None
+                hint = "" if answered or times else "; a log with a header needs --csv"
+                raise InputError(f"{name}, line {number}: {error}{hint}") from None
+        answered = answered or bool(times)
         yield times
+    if not answered:
+        warn(f"{name} held no instants")
 
 
 def _print(groups: Iterable[list[SiderealTime]], as_json: bool) -> None:
@@ -76,22 +94,37 @@ def _print(groups: Iterable[list[SiderealTime]], as_json: bool) -> None:
 @click.command()
 @click.argument("instant", nargs=-1)
 @_longitude
+@_port
 @_dut1
 @_iers_file
+@click.option("--csv", "log", metavar="FILE", help="Print this log with a `last` column added.")
+@click.option("--column", multiple=True, help="The log's time; or twice, its date and its time.")
+@click.option("--day-first/--month-first", default=None, help="For a log's dates like 01/02/2027.")
 @json_option
 def lst(
     instant: tuple[str, ...],
-    longitude: str,
+    longitude: str | None,
+    port: str | None,
     dut1: str | None,
     iers_file: Path | None,
+    log: str | None,
+    column: tuple[str, ...],
+    day_first: bool | None,
     as_json: bool,
 ) -> None:
     """Sidereal time now, or at each INSTANT: ISO 8601 (UTC unless it has an offset) or Julian.
 
-    With - for INSTANT, they are read from standard input, one a line.
+    With - for INSTANT, they are read from standard input, one a line. So is a log,
+    with `--csv -`.
     """
-    site = Site(longitude, dut1, iers_file)
-    if instant == ("-",):
+    if log is not None and (instant or as_json):
+        raise InputError("--csv prints the log's own rows, so it takes no INSTANT and no --json")
+    if log is None and (column or day_first is not None):
+        raise InputError("--column, --day-first and --month-first are for a log; give --csv FILE")
+    site = Site(_longitude_or_clocks(longitude, port), dut1, iers_file)
+    if log is not None:
+        logs.print_with_last(log, site, column, day_first)
+    elif instant == ("-",):
         _print(_from_standard_input(site), as_json)
     else:
         _print([[site.at(*instants.parse_instant(text)) for text in instant or ["now"]]], as_json)
@@ -101,6 +134,7 @@ def lst(
 @click.argument("sidereal_time")
 @click.option("--date", required=True, help="The UTC date, YYYY-MM-DD.")
 @_longitude
+@_port
 @_dut1
 @_iers_file
 @click.option("--mean", is_flag=True, help="SIDEREAL_TIME is mean, not apparent.")
@@ -108,7 +142,8 @@ def lst(
 def ut(
     sidereal_time: str,
     date: str,
-    longitude: str,
+    longitude: str | None,
+    port: str | None,
     dut1: str | None,
     iers_file: Path | None,
     mean: bool,
@@ -116,7 +151,7 @@ def ut(
 ) -> None:
     """When a local sidereal time (HH:MM:SS.ssss) occurs on a UTC date, which may be twice."""
     lst_ns, day = parse_sidereal_ns(sidereal_time), instants.parse_day(date)
-    site = Site(longitude, dut1, iers_file)
+    site = Site(_longitude_or_clocks(longitude, port), dut1, iers_file)
     found = site.crossings(lst_ns, day, mean)
     dut1_s, warning = site.dut1(day, 0)
     degrees = site.longitude_ndeg / 1e9

@@ -38,6 +38,7 @@ _USUAL = re.compile(
 )
 _JULIAN = re.compile(r"(M?JD)?[ =:]*(\d{5}|24\d{5})(?:[.,](\d{0,30}))?(?: *(M?JD))?", re.ASCII)
 _DOTTED_TIME = r"(?<=[ T_])(\d\d?)\.(\d\d)\.(\d\d)(?!\d)"
+_FITS = re.compile(r"(?:DATE[-_A-Z]* *= *)?' *([^']*?) *'(?: */.*)?")  # a value, or its whole card
 _DATE_COMMAND = r"(\w{3} +\w{3} +\d\d?) ([\d:]{8}.*?) (\d{4})"  # as `date -u` prints
 
 
@@ -124,6 +125,8 @@ def _calendar(match: re.Match[str]) -> tuple[int, int]:
 
 
 def _from_text(text: str) -> tuple[int, int]:
+    if fits := _FITS.fullmatch(text):
+        text = fits[1]
     if match := _JULIAN.fullmatch(text):
         return divmod(_julian_us(match), DAY_US)
     if match := _INSTANT.fullmatch(text):

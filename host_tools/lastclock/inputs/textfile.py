@@ -129,6 +129,45 @@ def arrivals(stream: io.BufferedIOBase, name: str, line_limit: int) -> Iterator[
     yield (rest + decoder.decode(b"", final=True)).rstrip("\0\x1a").split("\n")
 
 
+def saved_lines(stream: io.BufferedIOBase, name: str, line_limit: int) -> Iterator[str]:
+    """Each line as it was saved, with its end and any byte-order mark, in constant memory.
+
+    Bytes that are not UTF-8 are kept as escapes, so `as_saved` restores them in any code page.
+    """
+    data = stream.read(4)
+    encoding = _encoding(data)
+    marked = encoding in ("utf-8-sig", "utf-16", "utf-32")  # their decoders drop the mark
+    errors = "surrogateescape" if encoding.startswith("utf-8") else "strict"
+    decoder = codecs.getincrementaldecoder(encoding)(errors)
+    count, rest = 0, "\ufeff" * marked
+    while data or rest:
+        try:
+            found = io.StringIO(rest + decoder.decode(data, not data), newline="").readlines()
+        except UnicodeDecodeError:
+            raise InputError(f"{name} is not valid {encoding}, after line {count}") from None
+        rest = found.pop() if data and found and not found[-1].endswith("\n") else ""
+        for line in found:
+            if len(line) > line_limit:
+                raise too_long(name, count + 1, line_limit)
+            count += 1
+            yield line
+        if len(rest) > line_limit:
+            raise too_long(name, count + 1, line_limit)
+        data = data and stream.read1(65536)
+
+
+def as_saved(text: str) -> bytes:
+    return text.encode(errors="surrogateescape")
+
+
+def legible(text: str) -> str:
+    """Part of a saved line, with what was not UTF-8 taken as Windows-1252."""
+    try:
+        return text if text.isascii() else as_saved(text).decode()
+    except UnicodeDecodeError:
+        return as_saved(text).decode("cp1252", errors="replace")
+
+
 def read_text(path: Path, limit_bytes: int) -> str:
     return decode(read_bytes(path, limit_bytes), str(path))
 
