@@ -41,10 +41,13 @@ def confirm(question: str) -> bool:
 
 
 def open_clock(port: str | None) -> "Clock":
-    from lastclock.device import ports
+    from lastclock.device import ports, versions
     from lastclock.device.clock import Clock
 
-    return Clock.open(port or ports.find(confirm))
+    clock = Clock.open(port or ports.find(confirm))
+    if outdated := versions.outdated(clock.firmware):
+        click.echo(f"Warning: {outdated}; {versions.REMEDY}", err=True)
+    return clock
 
 
 def report(as_json: bool, result: object, text: str, warnings: Iterable[str | None] = ()) -> None:
