@@ -55,6 +55,21 @@ def test_a_radio_that_hangs_leads_to_a_safe_start(make_rig, board):
     assert rig.feed[-1][0] > rig.now_us - 2e6
 
 
+def test_an_esp32_whose_radio_browns_it_out_starts_without_it_and_says_why(make_rig, rig_cli):
+    rig = make_rig(board="esp32").ready(feed="nmea", **NTP)
+    rig.set_network(radio_fails="brown-out")
+    rig.power_cycle()
+    rig.run(6)
+    status = rig.clock.status()
+    assert (status.valid, list(status.failed), rig.facts().restarts) == (True, ["ntp"], 4)
+    assert any(text.startswith("start: brown-out") for text in texts(rig))
+    assert "USB cable" in rig_cli(rig, "doctor", status=1).stdout
+    rig.set_network(radio_fails="")
+    rig.power_cycle()
+    rig.run(10)
+    assert rig.clock.status().ntp == {"state": "ok"}
+
+
 @pytest.mark.parametrize("board", ["pico", "esp32"])
 def test_each_restart_is_logged_with_its_cause(make_rig, board):
     rig = make_rig(board=board).ready()

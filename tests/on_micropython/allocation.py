@@ -28,7 +28,7 @@ class Meter:
 
 meter = Meter()
 memory.begin()
-daemon = Daemon(Bus(), Settings())
+daemon = Daemon(Bus(), Settings(), {})
 daemon.run(meter)
 assert daemon.view.problem is None, daemon.view.problem
 steps = [b - a for a, b in zip(meter.used[5:], meter.used[6:]) if b > a]

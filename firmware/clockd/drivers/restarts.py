@@ -1,7 +1,7 @@
 """Why the board restarted, kept in a word that outlives every reset but a power cut.
 
 The ports' own causes cannot say: on rp2 `machine.reset()` is a watchdog reset, and on esp32 it is
-the same as a panic.
+the same as a panic. An esp32 also gives a brown-out as a power-on.
 """
 
 import machine
@@ -41,6 +41,8 @@ def begin() -> tuple[str, int]:
     cause, crashes = "reset", 0
     if port_cause == machine.PWRON_RESET:
         cause = "power"
+        if word & ~15 in (RUNNING, CRASHED):  # the supply only dipped, or the word would be gone
+            cause, crashes = "brown-out", (word & 15) + 1
     elif word & ~15 in (RUNNING, CRASHED):
         crashes = (word & 15) + 1
         if word & ~15 == RUNNING:

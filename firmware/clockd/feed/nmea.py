@@ -54,7 +54,9 @@ class Feed(Link):
         # Quality 7 is "entered by hand"; with 1, INDI would put the host's date on our time.
         if self._site:
             burst = frame("GPRMC,%s,A,%s,0.0,0.0,%s,,,A" % (clock, self._site, date))
-            burst += frame("GPGGA,%s,%s,7,00,,%d.0,M,,M,," % (clock, self._site, values["elevation"]))
+            burst += frame(
+                "GPGGA,%s,%s,7,00,,%d.0,M,,M,," % (clock, self._site, values["elevation"])
+            )
         else:
             burst = frame("GPRMC,%s,V,,,,,,,%s,,,N" % (clock, date))
             burst += frame("GPGGA,%s,,,,,0,00,,,M,,M,," % clock)

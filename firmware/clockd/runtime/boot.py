@@ -9,9 +9,13 @@ from clockd.drivers import restarts
 from clockd.drivers.board import PINS, SPEC
 from clockd.drivers.bus import Bus
 from clockd.runtime import crash, memory
-from clockd.runtime.parts import wanted
+from clockd.runtime.parts import NAMES, wanted
 from clockd.settings.current import Settings
 from clockd.storage import events
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from clockd.runtime.parts import Name
 
 _TOO_MANY = 3  # crashes in a row
 _leases: list[machine.Timer] = []  # a timer that nothing refers to would be collected
@@ -29,30 +33,40 @@ def _darken(bus: Bus) -> None:
         pass  # out of memory after a crash; the restart comes here again
 
 
-def _start_radio(settings: Settings) -> None:
+def _start_radio() -> None:
     """Before the heap grows: on an ESP32 it would take the memory that the radio needs."""
-    if wanted("ntp", settings.values):
-        try:
-            import network
+    try:
+        import network
 
-            network.WLAN(network.STA_IF).active(True)
-        except Exception:
-            pass  # the NTP part tries again, and says why if it cannot
+        network.WLAN(network.STA_IF).active(True)
+    except Exception:
+        pass  # the NTP part tries again, and says why if it cannot
 
 
-def _serve(bus: Bus, crashes: int) -> int:
+def _left_off(cause: str, crashes: int) -> "dict[Name, str]":
+    """The parts that must not start, and why."""
+    if crashes < _TOO_MANY:
+        return {}
+    if cause == "brown-out":
+        events.add("safe start: no radio, as the supply is too weak")
+        return {"ntp": "left off after brown-outs: the supply is too weak"}
+    events.add("safe start: only the face and the console")
+    return dict.fromkeys(NAMES, "left off after repeated crashes")
+
+
+def _serve(bus: Bus, watchdog: machine.WDT, left_off: "dict[Name, str]") -> int:
     """Returns the seconds for which the prompt is wanted."""
-    safe = crashes >= _TOO_MANY
-    if safe:
-        events.add("safe start: only the face and the console")
     settings = Settings()
-    if not safe:
-        _start_radio(settings)
+    watchdog.feed()
+    if wanted("ntp", settings.values) and "ntp" not in left_off:
+        _start_radio()
+        watchdog.feed()
     memory.forget()  # or the daemon might use a module that it does not hold
     with memory.Holding("daemon"):
         from clockd.runtime.daemon import Daemon
 
-    daemon = Daemon(bus, settings, safe)
+    watchdog.feed()
+    daemon = Daemon(bus, settings, left_off)
     micropython.kbd_intr(-1)
     return daemon.run(machine.WDT(timeout=4000))
 
@@ -73,7 +87,7 @@ def _lease(seconds: int) -> None:
 
 def run() -> None:
     # From here on, even a Ctrl-C that reaches the prompt ends in a restart.
-    machine.WDT(timeout=8000)
+    watchdog = machine.WDT(timeout=8000)
     memory.begin()
     bus = Bus()
     _darken(bus)  # it still shows the time at which the last run ended
@@ -83,7 +97,7 @@ def run() -> None:
     try:
         events.load()
         events.add("start: " + cause)
-        leave_s = _serve(bus, crashes)
+        leave_s = _serve(bus, watchdog, _left_off(cause, crashes))
         restarts.note(restarts.ASKED, 0)
         _darken(bus)
         events.save()

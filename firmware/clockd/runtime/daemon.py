@@ -50,10 +50,10 @@ _FEED_TURNS = const(8)  # in a row: a whole request, yet a babbling line cannot 
 
 
 class Daemon:
-    def __init__(self, bus: "Bus", settings: "Settings", safe: bool = False) -> None:
-        """A `safe` start leaves the optional parts off."""
+    def __init__(self, bus: "Bus", settings: "Settings", left_off: "dict[Name, str]") -> None:
+        """`left_off` has the parts that a safe start does without, and why."""
         self.settings = settings
-        self._proven_s = 4200 if safe else 600  # by then every part has been tried for a while
+        self._proven_s = 4200 if left_off else 600  # by then every part has been tried for a while
         with memory.Holding("daemon"):
             timebase = self.timebase = Timebase(settings.values, ticks_us())
         self.view = timebase.view
@@ -81,7 +81,7 @@ class Daemon:
                 Console(self._port, commands).steps(),
             )
         ]
-        self._configure(safe)
+        self._configure(left_off)
         events.stamp = self._stamp
         for name, problem in store.problems.items():
             events.add("%s: %s" % (name, problem))
@@ -104,11 +104,11 @@ class Daemon:
         """The best moment to collect: the controller cannot ask again until its reply is out."""
         return self._feed is not None and self._feed.replying()
 
-    def _configure(self, safe: bool = False) -> None:
+    def _configure(self, left_off: "dict[Name, str] | None" = None) -> None:
         with memory.Holding("daemon"):
             self.timebase.configure(self.settings.dut1_day())
         self.face.configure()
-        self._parts.configure(safe)
+        self._parts.configure(left_off or {})
         self._rewire()
 
     def _rewire(self) -> None:

@@ -34,7 +34,7 @@ if TYPE_CHECKING:
         leds: leds.Part
 
 
-_NAMES: "tuple[Name, ...]" = ("ntp", "gps", "feed", "leds")
+NAMES: "tuple[Name, ...]" = ("ntp", "gps", "feed", "leds")
 _FIRST_RETRY_S = const(60)
 _LAST_RETRY_S = const(3600)
 
@@ -66,16 +66,16 @@ class Parts:
         self._keys: dict[str, tuple[str, ...]] = {}
         self._retry_s = self._wait_s = 0
 
-    def configure(self, safe: bool = False) -> None:
-        """Start and stop whatever the settings ask. After a `safe` start, not for an hour."""
+    def configure(self, left_off: "dict[Name, str]") -> None:
+        """Start and stop whatever the settings ask. What is `left_off` waits an hour."""
         values = self._view.values
-        for name in _NAMES:
+        for name in NAMES:
             if _key(name, values) != self._keys.get(name):
                 self._keys[name] = _key(name, values)
                 self._stop(name)
                 self.failures.pop(name, None)
-                if wanted(name, values) and safe:
-                    self.failures[name] = "left off after repeated crashes"
+                if wanted(name, values) and name in left_off:
+                    self.failures[name] = left_off[name]
                     self._wait_s = _LAST_RETRY_S
                 elif wanted(name, values):
                     self._start(name)
@@ -140,7 +140,7 @@ class Parts:
             if self.failures and second != self._view.second:
                 second = self._view.second
                 self._wait_s -= 1
-                for name in _NAMES if self._wait_s <= 0 else ():
+                for name in NAMES if self._wait_s <= 0 else ():
                     if name in self.failures:
                         yield LOAD_US
                     if name in self.failures:

@@ -94,6 +94,8 @@ def _sources(status: Status) -> Iterator[Finding]:
             yield Finding(False, words, "none: it should learn its leap count within 13 minutes")
     for name, reason in status.failed.items():
         remedy = f"the clock tries it again by itself; check that part, or turn `{name}` off"
+        if "brown-out" in reason:
+            remedy = "use a shorter or thicker USB cable, or a supply that gives 1 A"
         yield Finding(True, f"the clock runs without {name} ({reason})", remedy)
 
 

@@ -127,9 +127,10 @@ def _machine(board: "Board") -> Module:
         raise Restart("reset")
 
     def reset_cause() -> int:
-        """As each port's modmachine.c: rp2 restarts by its watchdog, and esp32 does not."""
+        """As each port's modmachine.c: rp2 restarts by its watchdog, and esp32 does not.
+        An esp32's brown-out spares its RTC memory, but is given as a power-on."""
         asked = 2 if wires.esp32 else 3
-        return {"power": 1, "reset": asked}.get(board.last_restart, 3)
+        return {"power": 1, "brown-out": 1, "reset": asked}.get(board.last_restart, 3)
 
     class Registers:
         def __getitem__(self, address: int) -> int:
