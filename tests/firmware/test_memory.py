@@ -63,3 +63,18 @@ def test_a_task_that_does_not_fit_is_tried_each_second_until_it_does():
 
 def test_a_heap_that_stays_full_for_a_minute_ends_in_a_restart():
     assert unix("full = lambda second: True" + RETRIED) == "gave up at 60\n61\n"
+
+
+def test_a_heap_that_could_grow_into_the_radio_is_tight_by_its_budget_whatever_is_called_free():
+    code = """
+import gc
+from clockd.runtime import memory
+gc.collect()
+memory.begin(gc.mem_alloc() + 18_000)
+memory.started()
+print(gc.mem_free() > 500_000, memory.has_room(), gc.threshold())
+memory.spare_the_radio()
+memory.collect()
+print(5000 < gc.threshold() < 7000)
+"""
+    assert unix(code) == "True False -1\nTrue\n"

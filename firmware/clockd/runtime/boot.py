@@ -88,7 +88,7 @@ def _lease(seconds: int) -> None:
 def run() -> None:
     # From here on, even a Ctrl-C that reaches the prompt ends in a restart.
     watchdog = machine.WDT(timeout=8000)
-    memory.begin()
+    memory.begin(SPEC.get("heap_bytes", 0))
     bus = Bus()
     _darken(bus)  # it still shows the time at which the last run ended
     micropython.alloc_emergency_exception_buf(100)  # so that a MemoryError can say where

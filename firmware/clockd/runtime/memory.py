@@ -37,7 +37,7 @@ forgets = 0  # while this stays the same, what has been loaded is still there
 _held: dict[str, list[str]] = {}  # modules in use, by their owner
 _budget_bytes = _garbage_kb = _patience_kb = _uptime_s = _loaded_s = 0
 _free_bytes = 0
-_starting = False
+_starting = _radio_on = False
 
 
 class OutOfMemory(OSError):
@@ -63,9 +63,10 @@ def release(owner: str) -> None:
         _drop(name)
 
 
-def begin() -> None:
+def begin(budget_bytes: int = 0) -> None:
     """At the start. What is loaded by now is never forgotten."""
-    global _starting
+    global _starting, _budget_bytes
+    _budget_bytes = budget_bytes
     _starting, _held[""] = True, list(sys.modules)
     gc.threshold(_STARTING_BYTES)
 
@@ -76,14 +77,15 @@ def started() -> None:
     collect()
 
 
-def keep_within(budget_bytes: int) -> None:
+def spare_the_radio() -> None:
     """An ESP32 calls its radio's memory free, since the heap can grow into it."""
-    global _budget_bytes
-    _budget_bytes = budget_bytes
+    global _radio_on
+    _radio_on = True
 
 
 def has_room() -> bool:
-    return _free_bytes >= _ROOM_BYTES
+    """Never where there is a budget: a heap that has grown would keep the radio from starting."""
+    return _free_bytes >= _ROOM_BYTES and not _budget_bytes
 
 
 def _drop(name: str) -> None:
@@ -115,7 +117,7 @@ def collect() -> None:
         return
     # Measuring walks the heap, and with room to spare only a load can change the answer much.
     if not has_room() or _uptime_s - _loaded_s < _UNUSED_S + _PATIENCE_KB:
-        left_bytes = _budget_bytes - gc.mem_alloc() if _budget_bytes else 0
+        left_bytes = _budget_bytes - gc.mem_alloc() if _budget_bytes and _radio_on else 0
         _free_bytes = left_bytes if left_bytes > 0 else gc.mem_free()
     tight = _free_bytes < _TIGHT_BYTES
     _garbage_kb, _patience_kb = 0, max(2, _free_bytes // 4000) if tight else _PATIENCE_KB

@@ -84,6 +84,7 @@ class Parts:
         if name == "ntp":
             from clockd.sources import ntp
 
+            memory.spare_the_radio()
             self._face.blank()  # starting the radio can block for a second
             self.running[name] = ntp.Part(self._view, self._offer)
         elif name == "gps":
