@@ -32,12 +32,19 @@ class Board:
     image_offset: int = 0
     image_sha256: str | None = None
 
+    def _heap_bytes(self) -> int:
+        """What an ESP chip's heap reaches by doubling once. Its next step takes the radio's RAM."""
+        if self.port != "esp32":
+            return 0
+        return 112_000 if self.chip == "esp32" else 128_000
+
     def spec(self) -> dict[str, Any]:
         """What the firmware is told."""
         return {
             "name": self.name,
             **self.firmware,
             "scratch": _SCRATCH.get(self.chip),
+            "heap_bytes": self._heap_bytes(),
             "pins": self.pins,
         }
 
