@@ -18,10 +18,9 @@ def _is_name(node: ast.AST, name: str) -> bool:
 
 
 class _WithoutTyping(ast.NodeTransformer):
-    def visit_If(self, node: ast.If) -> ast.AST | None:
-        if _is_name(node.test, "TYPE_CHECKING") and not node.orelse:
-            return None
-        return self.generic_visit(node)
+    def visit_If(self, node: ast.If) -> ast.AST | list[ast.stmt]:
+        self.generic_visit(node)
+        return node.orelse if _is_name(node.test, "TYPE_CHECKING") else node
 
     def visit_Assign(self, node: ast.Assign) -> ast.AST | None:
         return None if _is_name(node.targets[0], "TYPE_CHECKING") else node
