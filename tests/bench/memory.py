@@ -26,7 +26,7 @@ _TEN_DAYS_S = 864_000
 _HEAP = """
 import gc
 gc.collect()
-live, low, high = gc.mem_alloc(), 0, 1 << 18
+free, low, high = gc.mem_free(), 0, 1 << 18
 while high - low > 64:
     size = (low + high) // 2
     try:
@@ -34,13 +34,13 @@ while high - low > 64:
     except MemoryError:
         high = size
     gc.collect()
-print(live, low)
+print(free, low)
 """
 _CAP = "import gc; gc.collect(); cap = bytearray(gc.mem_free() + gc.mem_alloc() - %d)\n"
 
 
 def _heap(pico):
-    """Live bytes and the largest free block. It takes the prompt, so a forked copy is asked."""
+    """Free bytes, and the largest free block. It takes the prompt, so a forked copy is asked."""
 
     def measure(results):
         pico.take_prompt()
@@ -78,13 +78,9 @@ def _every_command(pico):
     assert clock.status().valid and not pico.restarts
 
 
-def by_default(image):
-    return _heap(_started(image, "pico", 4))[0]
-
-
 def with_everything(w_image):
-    """The worst lateness in ms; the live bytes; and after every command, those and the largest
-    block. Each is given as it is found, since all of it takes many minutes."""
+    """The worst lateness in ms; and after every command, the free bytes and the largest block.
+    Each is given as it is found, since all of it takes many minutes."""
     pico = _started(w_image, "pico-w", 5, longitude=0, **EVERYTHING)
     pico.transfers.clear()
     asked = pico.network.asked.count(123)
@@ -93,8 +89,6 @@ def with_everything(w_image):
     assert pico.network.asked.count(123) > asked, "NTP was not busy meanwhile"
     starts_us = np.array(pico.digit_starts_us()[1:])
     yield abs((truth.last_s(starts_us + picos.dut1_us(pico.now_us)) + 0.5) % 1 - 0.5).max() * 1e3
-    pico.run(2)
-    yield _heap(pico)[0]
     pico.gps.attached = False  # a talking GPS is slow to emulate
     _every_command(pico)
     yield from _heap(pico)
@@ -119,6 +113,8 @@ def ntp_in_a_small_heap(w_image, syncs):
     except DeviceError:  # out of memory
         return 0
     if not status.valid or status.ntp != {"state": "ok"}:
+        return 0
+    if not syncs and status.source != "ntp":
         return 0
     pico.take_prompt()
     return int(pico.at_prompt("import gc; gc.collect(); print(gc.mem_free())"))

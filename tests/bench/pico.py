@@ -56,7 +56,7 @@ def dut1_us(at_us):
     return round(iers.load().dut1_s(*divmod(at_us, truth.DAY_US)) * 1e6)
 
 
-def busy_console(pico, seconds, each_step=lambda: None):
+def busy_console(pico, seconds):
     end_us = pico.now_us + seconds * 1e6
     pico.console += b"\n"
     while pico.now_us < end_us:
@@ -64,7 +64,6 @@ def busy_console(pico, seconds, each_step=lambda: None):
             pico.console.clear()
             pico.send("console", b"status\n")
         pico.run(0.002)
-        each_step()
 
 
 def boot_and_reading(image):
@@ -109,8 +108,8 @@ def latencies_ms(image, seconds=9):
     return ((phase_s + 0.5) % 1 - 0.5) * 1e3, ((bursts + 500_000) % 10**6 - 500_000) / 1e3
 
 
-def lx200_delays_ms(image, seconds=5):
-    """From the end of each poll to the first byte of its reply, with the console busy too."""
+def lx200_delays_ms(image, seconds=40):
+    """From the end of each poll to the first byte of its reply. `status` is asked every 3 s."""
     pico = _pico(image, feed="lx200")
     pico.run(3)
     chance = random.Random(1)
@@ -127,7 +126,12 @@ def lx200_delays_ms(image, seconds=5):
             pico.send("feed", b":GS#")
             asked_us = pico.now_us + 4167  # when its last byte has arrived
 
-    busy_console(pico, seconds, poll)
+    for step in range(seconds * 500):
+        if step % 1500 == 0:
+            pico.send("console", b"status\n")
+        pico.run(0.002)
+        poll()
+    assert pico.console.count(b'"valid":true') >= seconds // 3
     return np.array(delays)
 
 

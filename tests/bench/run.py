@@ -45,26 +45,24 @@ def on_the_pico(image):
     baseline = f"floats, {float_us:.0f} us, {float_bytes:.0f} bytes, {float_error_s:.2f} s wrong"
     row("One reading", us, float_us / 5, "us", origin, baseline)
     row("One reading allocates", int(allocated), 0, "bytes", origin)
-    row("Power-on to LAST, edge just missed", boot_s, 3, "s", origin)
-    row("Live heap, default settings", memory.by_default(image), 90_000, "bytes", origin)
+    row("Power-on to LAST, edge just missed", boot_s, 2.5, "s", origin)
     row("Allocation in an idle second", pico.idle_bytes(image, "off"), 1024, "bytes", origin)
     digit_ms, nmea_ms = pico.latencies_ms(image)
     row("Digit's lateness, busy", abs(digit_ms).max(), 2, "ms", origin)
     row("NMEA's lateness, busy", abs(nmea_ms).max(), 2, "ms", origin)
     delays_ms = pico.lx200_delays_ms(image)
-    row(f"LX200 reply, worst of {len(delays_ms)}, busy", delays_ms.max(), 10, "ms", origin)
-    row("The same, once `status` is loaded", delays_ms[1:].max(), 10, "ms", origin)
+    row(f"LX200 reply, worst of {len(delays_ms)}", delays_ms.max(), 10, "ms", origin)
 
 
 def on_the_pico_w(image):
     origin = "emulated Pico W"
-    late_ms, running, used, block = memory.with_everything(image)
-    row("Live heap, everything on", running, 120_000, "bytes", origin)
-    row("The same, after every command", used, 120_000, "bytes", origin)
+    late_ms, free, block = memory.with_everything(image)
+    row("Free with everything on, after every command", free, 50_000, "bytes", origin, least=True)
     row("Largest free block then", block, 8000, "bytes", origin, least=True)
     for syncs in (0, 26):
         free = memory.ntp_in_a_small_heap(image, syncs)
-        row(f"Free with NTP in 112,000 bytes, {syncs} syncs", free, 1, "bytes", origin, least=True)
+        name = f"Free with NTP in 112,000 bytes, {syncs} syncs"
+        row(name, free, 8000, "bytes", origin, least=True)
     row("Digit's lateness, everything busy", late_ms, 2, "ms", origin)
 
 

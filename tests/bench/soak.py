@@ -122,7 +122,7 @@ def _fill(rig):
 
 
 def hourly_floors(live_bytes):
-    """Borrowed code comes and goes within the hour, as the NTP client does. A leak stays."""
+    """Code that is loaded late comes and goes within the hour, as the NTP client does. A leak stays."""
     rounds = 3600 // _ROUND_S
     return [min(live_bytes[at : at + rounds]) for at in range(len(live_bytes) - rounds + 1)]
 
@@ -189,8 +189,10 @@ def main(days=7.0, seed=1):
         )
         print(f"worst error on the face {outcome.worst_ms:.2f} ms, always inside the bound")
         print(f"live memory (64-bit): {early:,} bytes in the first tenth, {late:,} in all")
-        print(f"with borrowed code, at most {max(outcome.live_bytes):,}")
-        assert late - early < 4096 and writes / days <= 24
+        live = outcome.live_bytes
+        early_peak, peak = max(live[: len(live) // 10 + 1]), max(live)
+        print(f"its peak: {early_peak:,} bytes in the first tenth, {peak:,} in all")
+        assert late - early < 4096 and peak - early_peak < 4096 and writes / days <= 24
         with Rig(Path(scratch, "b")) as rig:
             error_ms, bound_ms = holdover(rig, 365)
         print(f"a year of holdover: {error_ms / 1e3:+.1f} s off, bound {bound_ms / 1e3:.0f} s")
