@@ -1,5 +1,3 @@
-import math
-
 import numpy as np
 import pytest
 from PIL import Image
@@ -18,11 +16,12 @@ def level(rig):
 
 
 def sync_to_a_clear_bound(rig):
-    """The bound as the face should round it. An exact sync leaves it on the edge of 3 ms."""
-    rig.clock.sync(host_error=0.0005)
+    """4.5 ms for a value of UT1 set today, 1 for the computer and 1 for the link, rounded up."""
+    rig.clock.sync(host_error=0.001)
     rig.run(1)
     rig.seen()
-    return f"{math.ceil(rig.clock.status().error_bound_ms)}ms"
+    assert 6 < rig.clock.status().error_bound_ms < 7
+    return "7ms"
 
 
 def test_the_button_steps_through_the_pages(ready):
