@@ -97,7 +97,7 @@ class Network(TypedDict, total=False):
     dut1_us: Annotated[int, -3_600_000_000, 3_600_000_000]
     dispersion_us: Annotated[int, 0, 1_000_000_000]
     fault: Literal["", "unsynchronised", "mismatch", "RATE", "DENY", "RSTR"]
-    radio_fails: Literal["", "OSError", "RuntimeError", "MemoryError", "hang"]
+    radio_fails: Literal["", "OSError", "RuntimeError", "MemoryError", "hang", "brown-out"]
 
 
 PARTS: dict[str, type] = {

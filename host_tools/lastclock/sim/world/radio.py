@@ -4,6 +4,7 @@ import builtins
 import struct
 
 from runtime import Module
+from timeline import Restart
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -27,7 +28,7 @@ class Radio:
         self.error_us, self.dispersion_us = 0, 160
         self.dut1_us = 0  # what the UT1 server adds to UTC
         self._asked_us = -_APART_US
-        self.radio_fails = ""  # the exception that starting it raises, or "hang"
+        self.radio_fails = ""  # the exception that starting it raises, "hang" or "brown-out"
         self.fault = ""  # "unsynchronised", "mismatch", or a kiss code
         self.requests = self.open_sockets = 0
 
@@ -88,6 +89,8 @@ class Radio:
                 timeline.spend(900_000 if on else 0)  # loading the radio's own firmware
                 while on and radio.radio_fails == "hang":
                     timeline.spend(100_000)
+                if on and radio.radio_fails == "brown-out":
+                    raise Restart("brown-out")
                 if on and radio.radio_fails:
                     raise getattr(builtins, radio.radio_fails)("Wifi Unknown Error 0x0101")
                 radio.started = timeline.networked = on
