@@ -5,12 +5,14 @@ import socket
 from time import sleep_us, ticks_diff, ticks_us
 
 from clockd.drivers.radio import pause
-from clockd.runtime.tasks import BRIEF_US
+from clockd.runtime.tasks import BRIEF_US, IDLE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from clockd.drivers.radio import Radio
     from clockd.runtime.tasks import Steps
+
+_CLOSELY_US = 400_000
 
 
 def join(radio: "Radio", ssid: str, password: str) -> "Steps[None]":
@@ -50,7 +52,8 @@ def exchange(
                 if error.errno != 11:
                     break
                 sleep_us(250)
-            yield BRIEF_US
+            # Looking often times the reply closely, but the next digits must be drawn too.
+            yield BRIEF_US if ticks_diff(ticks_us(), sent_ticks) < _CLOSELY_US else IDLE
     finally:
         link.close()
         radio.socket = None
