@@ -44,7 +44,10 @@ class Part:
         yield LOAD_US
         from clockd.sources import ntp_client
 
-        return (yield from ntp_client.ask(self._time, self._radio, server))
+        sample, server.ip = yield from ntp_client.ask(
+            self._time, self._radio, server.setting, server.address, server.ip
+        )
+        return sample
 
     def _visit(self, server: Server) -> "Steps[int]":
         """Returns the seconds until the next visit."""

@@ -13,7 +13,6 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from clockd.drivers.radio import Radio
     from clockd.runtime.tasks import Steps
-    from clockd.sources.ntp import Server
     from clockd.timebase.view import View
 
 _APART_MS = 4050  # NIST refuses a client that asks more often than every 4 s
@@ -47,14 +46,16 @@ def read_reply(reply: bytes, round_trip_us: int) -> tuple[int, int]:
     ) // 2 + root_us + 100
 
 
-def ask(time: "View", radio: "Radio", server: "Server") -> "Steps[Sample]":
-    """The server's address is looked up unless it is known."""
-    host, port = servers.address(server.address)
-    if server.setting == "ntp" and servers.gives_ut1(host):  # an earlier release took this
+def ask(
+    time: "View", radio: "Radio", setting: str, address: str, ip: str
+) -> "Steps[tuple[Sample, str]]":
+    """A sample named for its setting, and the server's IP address: looked up unless it is given."""
+    host, port = servers.address(address)
+    if setting == "ntp" and servers.gives_ut1(host):  # an earlier release took this
         raise OSError("it gives UT1: set it as ut1_server")
     yield from wifi.join(radio, time.values["wifi_ssid"], time.values["wifi_password"])
-    server.ip = server.ip or (yield from wifi.resolve(radio, host))
-    return (yield from _poll(time, radio, server, port))
+    ip = ip or (yield from wifi.resolve(radio, host))
+    return (yield from _poll(time, radio, setting, ip, port)), ip
 
 
 def _exchange(radio: "Radio", ip: str, port: int) -> "Steps[tuple[bytes, int, int]]":
@@ -67,18 +68,18 @@ def _exchange(radio: "Radio", ip: str, port: int) -> "Steps[tuple[bytes, int, in
         radio.asked_ms = ticks_ms()
 
 
-def _poll(time: "View", radio: "Radio", server: "Server", port: int) -> "Steps[Sample]":
+def _poll(time: "View", radio: "Radio", setting: str, ip: str, port: int) -> "Steps[Sample]":
     """The better of two exchanges in a row that agree. One alone could be a stray."""
     last = None
     for _ in range(5):
-        reply, sent, received = yield from _exchange(radio, server.ip, port)
+        reply, sent, received = yield from _exchange(radio, ip, port)
         yield None
         round_trip_us = ticks_diff(received, sent)
         utc_us, within_us = read_reply(reply, round_trip_us)
         day, us = divmod(utc_us, 86_400_000_000)
         if 2_000_000 < us < 86_398_000_000:  # NTP cannot name a leap second
             ticks = ticks_add(sent, round_trip_us // 2)
-            new = Sample(server.setting, time.tai_us(day, us), ticks, within_us, True)
+            new = Sample(setting, time.tai_us(day, us), ticks, within_us, True)
             if last:
                 slip_us = new.tai_us - last.tai_us - ticks_diff(ticks, last.ticks)
                 if abs(slip_us) < within_us + last.within_us + _DRIFT_US:
