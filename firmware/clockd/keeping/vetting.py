@@ -2,14 +2,15 @@
 
 from clockd.basics.servers import gives_ut1
 from clockd.basics.text import fixed
-from clockd.timebase import ut1, ut1_start
+from clockd.timebase import ut1_start
+from clockd.timebase.leaps import reach_us
 
 
 def check_dut1(dut1_us: int, day: int | None) -> None:
     """With no date, it must have been possible when this firmware was made."""
-    reach_us = ut1.reach_us(ut1_start.DAY if day is None else day)
-    if abs(dut1_us) > reach_us:
-        most = fixed(reach_us // 100_000, 1)
+    most_us = reach_us(ut1_start.DAY if day is None else day)
+    if abs(dut1_us) > most_us:
+        most = fixed(most_us // 100_000, 1)
         when = "until the time is set" if day is None else "on this date"
         raise ValueError("dut1 is auto or a number from -%s to %s %s" % (most, most, when))
 

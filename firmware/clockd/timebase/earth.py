@@ -2,16 +2,13 @@
 
 from binascii import a2b_base64
 
-from clockd.timebase.leaps import Leaps
+from clockd.timebase.leaps import FASTEST_US, Leaps
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
     from clockd.timebase.ut1 import Day
-
-STEP_US = 50  # a table byte is one day's change in these units, plus 128
-FASTEST_US = 4500  # in a day. UT1 has not moved by more than 4.0 ms in one since 1973
 
 
 class Earth:

@@ -3,8 +3,7 @@
 from binascii import a2b_base64
 
 from clockd.basics.civil import DAYS
-from clockd.timebase.leaps import Leaps
-from clockd.timebase.ut1 import reach_us
+from clockd.timebase.leaps import Leaps, reach_us
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -1,11 +1,24 @@
-"""Leap seconds. TAI is counted so that it equals UTC's count of 86400-second days plus TAI-UTC."""
+"""Leap seconds, and how far UT1 can stray from UTC without them.
+
+TAI is counted so that it equals UTC's count of 86400-second days plus TAI-UTC.
+"""
+
+from clockd.basics.const import const
 
 # (first day, TAI-UTC from then on), from IERS Bulletin C. No more are to come.
 BUILT_IN = ((0, 32), (2192, 33), (3288, 34), (4565, 35), (5660, 36), (6210, 37))
+FASTEST_US = 4500  # in a day. UT1 has not moved by more than 4.0 ms in one since 1973
+_CONTINUOUS_DAY = const(10001)  # 2027-05-20, when leap seconds end (CGPM 2026, Resolution 5)
+_LIMIT_US = const(900_000)  # until then they keep UT1-UTC within this
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
+
+
+def reach_us(day: int) -> int:
+    """The furthest that UT1 can be from UTC by that day."""
+    return _LIMIT_US + FASTEST_US * max(0, day - _CONTINUOUS_DAY)
 
 
 class Leaps:

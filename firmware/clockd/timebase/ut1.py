@@ -7,13 +7,23 @@ from collections import namedtuple
 
 from clockd.astro.trig import QUARTER_TURN, sine
 from clockd.timebase import ut1_start
-from clockd.timebase.earth import FASTEST_US, STEP_US
+from clockd.timebase.leaps import FASTEST_US, reach_us
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from typing import NamedTuple
+    from typing import NamedTuple, Protocol
 
-    from clockd.timebase.earth import Earth
+    from clockd.timebase.leaps import Leaps
+
+    class Earth(Protocol):
+        """What is needed of it here: the leap seconds, and the table if `steps` is not empty."""
+
+        leaps: Leaps
+        steps: bytes
+        first_us: int
+        first_day: int
+        last_day: int
+        measured_day: int
 
     class Day(NamedTuple):
         day: int
@@ -29,8 +39,7 @@ else:
 Reading = namedtuple("Reading", "day start_us within_us doubt_us")
 
 YEAR_DAYS = 365
-CONTINUOUS_DAY = 10001  # 2027-05-20, from which UTC has no leap seconds (CGPM 2026, Resolution 5)
-_LEAP_LIMIT_US = 900_000  # until then they keep UT1-UTC within this
+STEP_US = 50  # a table byte is one day's change in these units, plus 128
 _TURN_IN_100_DAYS = 4_593_449  # of the year, where 2**24 is a whole turn
 
 # (days since the last measurement, the bound). From a day to ten years, each is 1.4 times the
@@ -46,11 +55,6 @@ _BOUNDS = (
     (3652, 7_400_000),
     (7305, 16_600_000),
 )
-
-
-def reach_us(day: int) -> int:
-    """The furthest that UT1 can be from UTC by that day."""
-    return _LEAP_LIMIT_US + FASTEST_US * max(0, day - CONTINUOUS_DAY)
 
 
 def predicted_within_us(days: int) -> int:

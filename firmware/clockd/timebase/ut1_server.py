@@ -4,7 +4,7 @@ from clockd.basics.const import const
 from clockd.basics.text import fixed
 from clockd.basics.ticks import diff as ticks_diff
 from clockd.timebase import ut1
-from clockd.timebase.earth import FASTEST_US
+from clockd.timebase.leaps import FASTEST_US
 from clockd.timebase.records import CPU_PPM
 
 TYPE_CHECKING = False

@@ -4,7 +4,7 @@ from bisect import bisect_left
 from collections.abc import Iterator, Mapping
 
 from clockd.basics.civil import DAYS
-from clockd.timebase.earth import FASTEST_US
+from clockd.timebase.leaps import FASTEST_US
 from clockd.timebase.ut1 import YEAR_DAYS, predicted_within_us
 from lastclock.device.status import Status
 

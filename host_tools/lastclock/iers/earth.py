@@ -16,7 +16,7 @@ import astropy_iers_data
 from clockd.astro.sidereal import DAY_US
 from clockd.basics.civil import DAYS, date_text, day_of
 from clockd.timebase import ut1
-from clockd.timebase.earth import STEP_US, Earth
+from clockd.timebase.earth import Earth
 from clockd.timebase.leaps import Leaps
 from lastclock.errors import InputError
 from lastclock.iers import finals, products
@@ -107,10 +107,10 @@ class EarthData:
         """As the clock stores it: up to two years from that day on."""
         days = self.ut1_minus_tai_s[first - self.first_day :][: TABLE_DAYS + 1]
         # Rounding the values, not their differences, keeps the error from adding up.
-        levels = [round(seconds * 1e6 / STEP_US) for seconds in days]
+        levels = [round(seconds * 1e6 / ut1.STEP_US) for seconds in days]
         return {
             "first_day": first,
-            "first_us": levels[0] * STEP_US,
+            "first_us": levels[0] * ut1.STEP_US,
             "steps": base64.b64encode(bytes(b - a + 128 for a, b in pairwise(levels))).decode(),
             "measured_day": measured_day,
             "leaps": [list(leap) for leap in self.leaps.table],

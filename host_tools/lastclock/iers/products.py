@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from datetime import date
 from typing import NamedTuple
 
-from clockd.timebase.ut1 import reach_us
+from clockd.timebase.leaps import reach_us
 from lastclock.errors import InputError
 from lastclock.iers import finals
 from lastclock.iers.finals import MJD_2000, Fields
