@@ -9,4 +9,4 @@ def address(text: str) -> tuple[str, int]:
 
 def gives_ut1(text: str) -> bool:
     """Only its name can tell, as with NIST's ut1-time.colorado.edu and ut1-wwv.nist.gov."""
-    return "ut1" in address(text)[0].lower().split(".")[0].split("-")
+    return "ut1" in text.lower().split(":")[0].split(".")[0].split("-")
