@@ -152,7 +152,13 @@ def examine(status: Status, settings: Mapping[str, str], events: list[str]) -> l
         remedy = "press the button, or run `lastclock set brightness=auto night_brightness=1`"
         found.append(Finding(False, "the face is set to be dark", remedy))
     elif settings["brightness"] == "auto" and (status.last is None or status.latitude_deg is None):
-        problem = "without a time and a latitude the face stays at its night level, which is faint"
+        needs = {
+            "a time": status.utc,
+            "a longitude": status.longitude_deg,
+            "a latitude": status.latitude_deg,
+        }
+        lacking = " and ".join(name for name in needs if needs[name] is None) or "LAST"
+        problem = f"without {lacking} the face stays at its night level, which is faint"
         remedy = "to see it in a lit room, run `lastclock set brightness=100`; `auto` undoes that"
         found.append(Finding(False, problem, remedy))
     if status.dut1_source in ("none", "expired"):
