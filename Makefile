@@ -34,6 +34,8 @@ bench: $(VENV)/.dev
 generated: $(VENV)/.dev
 	$(BIN)/python host_tools/scripts/make_series.py > $(VENV)/series.py
 	mv $(VENV)/series.py firmware/clockd/astro/series.py
+	$(BIN)/python host_tools/scripts/make_ut1_start.py > $(VENV)/ut1_start.py
+	mv $(VENV)/ut1_start.py firmware/clockd/timebase/ut1_start.py
 	$(BIN)/python host_tools/scripts/make_docs.py docs
 
 $(VENV)/.run: pyproject.toml

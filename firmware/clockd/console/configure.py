@@ -26,15 +26,24 @@ def do_get(access: "Access", _: "Request") -> "Steps[Reply]":
     return texts
 
 
+def _vet(changes: dict[str, str], today: int | None) -> "Steps[None]":
+    yield LOAD_US
+    from clockd.keeping import vetting
+
+    vetting.check(changes, today)
+
+
 def do_set(access: "Access", request: "Request") -> "Steps[None]":
     changes = request.options
     if not changes:
         raise ValueError("set needs KEY=VALUE")
-    if changes.get("ntp") and not SPEC["wifi"]:
+    if (changes.get("ntp") or changes.get("ut1_server")) and not SPEC["wifi"]:
         raise ValueError("this board has no Wi-Fi")
     if changes.get("leds", "off") != "off" and "led_cs" not in PINS:
         raise ValueError("this board's file has no LED pins: add them and flash again")
     today = access.view.day if access.view.running else None
+    if "dut1" in changes or "ntp" in changes:
+        yield from _vet(changes, today)
     yield from access.settings.change(changes, today)
     yield LOAD_US
     access.configure()

@@ -148,8 +148,8 @@ class Daemon:
             yield moved
 
     def _sidereal(self) -> "Generator[int, int, None]":
-        """Is sent the ticks, and acts on a new sidereal second. Yields the microseconds surely
-        left until the next."""
+        """Is sent the ticks, and acts on a new sidereal second, or on UT1's if the feed keeps
+        that. Yields the microseconds surely left until the next."""
         time, face, sky, clock = self.view, self.face, self.timebase.sky, self.timebase.clock
         last_s = face_s = -1
         left_us = 0
@@ -184,7 +184,13 @@ class Daemon:
                     self.access.meter.digit(late_us + ticks_diff(ticks_us(), now_ticks))
                 face_s = face.second = second
                 face.tick("sidereal")
-            left_us = (1_000_000 - us) * 31 >> 5  # a slew may hurry it by 2.5%
+            left_us = 1_000_000 - us
+            try:
+                if self._feed and self._feed.on_ut1:
+                    left_us = min(left_us, self._feed.ut1_second(tai_us))
+            except Exception as error:
+                self._fail("feed", error)
+            left_us = left_us * 31 >> 5  # a slew may hurry it by 2.5%
 
     def _timed(self, task: Task, meter: "Meter") -> bool:
         asked_us, start_ticks = task.need_us, ticks_us()

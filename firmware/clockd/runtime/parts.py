@@ -41,18 +41,18 @@ _LAST_RETRY_S = const(3600)
 
 def wanted(name: "Name", values: "Values") -> bool:
     if name == "ntp":
-        return bool(values["ntp"] and values["wifi_ssid"] and SPEC["wifi"])
+        return bool((values["ntp"] or values["ut1_server"]) and values["wifi_ssid"] and SPEC["wifi"])
     return values[name] != "off" or (name == "feed" and values["pulse"] == "on")
 
 
 def _key(name: "Name", values: "Values") -> tuple[str, ...]:
     """The settings that restart a part."""
     if name == "ntp":
-        return values["ntp"], values["wifi_ssid"], values["wifi_password"]
+        return values["ntp"], values["ut1_server"], values["wifi_ssid"], values["wifi_password"]
     if name == "gps":
         return values["gps"], values["gps_baud"], values["gps_edge"]
     if name == "feed":
-        return values["feed"], values["pulse"], values["feed_baud"], values["mount"]
+        return values["feed"], values["feed_time"], values["pulse"], values["feed_baud"], values["mount"]
     return values["leds"], values["led_turn"], values["led_mirror"], values["led_input"]
 
 

@@ -45,7 +45,9 @@ def status_words(now: Status, settings: Mapping[str, str]) -> str:
         "manual": "a manual override",
         "table": f"from the table, which ends {now.dut1_ends}",
         "expired": f"the table has EXPIRED (its end is {now.dut1_ends})",
+        "server": "from the UT1 server",
     }.get(now.dut1_source, "no table is loaded")
+    within = "" if now.dut1_within_s is None else f" ± {now.dut1_within_s:.4f}"
     edge = {"sqw": "from the SQW pin", "polling": "by polling the RTC (no SQW)"}.get(now.edge)
     source = _SOURCES.get(now.source, f"from {now.source}")
     dark = "NOT ANSWERING" if settings.get("leds", "off") == "off" else "LEDs; no OLED answers"
@@ -58,7 +60,7 @@ def status_words(now: Status, settings: Mapping[str, str]) -> str:
             ("Error bound", None if now.error_bound_ms is None else f"{now.error_bound_ms:.1f} ms"),
             ("Longitude", "not set" if longitude is None else angles.longitude_words(longitude)),
             ("Latitude", "not set" if latitude is None else angles.latitude_words(latitude)),
-            ("UT1-UTC", f"{now.dut1_s:+.4f} s, {dut1_source}"),
+            ("UT1-UTC", f"{now.dut1_s:+.4f}{within} s, {dut1_source}"),
             ("Last set", None if age_s is None else f"{age_s / 3600:.1f} h ago, {source}"),
             ("Second", edge),
             ("Temperature", None if now.temperature_c is None else f"{now.temperature_c} °C"),
@@ -67,6 +69,7 @@ def status_words(now: Status, settings: Mapping[str, str]) -> str:
             ("Mount", now.mount and _mount_words(now.mount)),
             ("GPS", now.gps and now.gps["state"]),
             ("NTP", now.ntp and now.ntp["state"]),
+            ("UT1 server", now.ut1_server and now.ut1_server["state"]),
             *(("Source", source_words(name, one)) for name, one in now.sources.items()),
             *(("NOT RUNNING", f"{name} ({reason})") for name, reason in now.failed.items()),
             *(("File fault", f"{name}: {problem}") for name, problem in now.files.items()),

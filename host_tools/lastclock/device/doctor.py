@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from lastclock.device import gps_findings, versions
+from lastclock.device import gps_findings, ut1_findings, versions
 from lastclock.device.status import Status
 
 _SYNC = "run `lastclock sync`"
@@ -31,6 +31,7 @@ _REWRITE = {
     "earth.json": "run `lastclock iers`",
 }
 _NTP = {
+    "it gives UT1: set it as ut1_server": "do that, and set `ntp` to an ordinary server",
     "no wifi": "check `wifi_ssid` and `wifi_password`, and that the network is on 2.4 GHz",
     "name not found": "check the spelling of `ntp`, or give the server's address",
     "no reply": "check `ntp`, and that nothing blocks UDP port 123",
@@ -161,19 +162,7 @@ def examine(status: Status, settings: Mapping[str, str], events: list[str]) -> l
         problem = f"without {lacking} the face stays at its night level, which is faint"
         remedy = "to see it in a lit room, run `lastclock set brightness=100`; `auto` undoes that"
         found.append(Finding(False, problem, remedy))
-    if status.dut1_source in ("none", "expired"):
-        what = "has expired" if status.dut1_source == "expired" else "is not loaded"
-        found.append(
-            Finding(
-                status.dut1_source == "expired", f"the UT1 table {what}", "run `lastclock iers`"
-            )
-        )
-    if status.dut1_source == "manual":
-        found.append(
-            Finding(
-                False, "a manual dut1 overrides the table", "end it with `lastclock set dut1=auto`"
-            )
-        )
+    found += (Finding(*one) for one in ut1_findings.examine(status, settings))
     if status.rate_doubted:
         found.append(Finding(True, "the RTC's rate looks wrong", _RATE))
     if status.source == "host?":
