@@ -41,7 +41,9 @@ _LAST_RETRY_S = const(3600)
 
 def wanted(name: "Name", values: "Values") -> bool:
     if name == "ntp":
-        return bool((values["ntp"] or values["ut1_server"]) and values["wifi_ssid"] and SPEC["wifi"])
+        return bool(
+            (values["ntp"] or values["ut1_server"]) and values["wifi_ssid"] and SPEC["wifi"]
+        )
     return values[name] != "off" or (name == "feed" and values["pulse"] == "on")
 
 
@@ -52,7 +54,13 @@ def _key(name: "Name", values: "Values") -> tuple[str, ...]:
     if name == "gps":
         return values["gps"], values["gps_baud"], values["gps_edge"]
     if name == "feed":
-        return values["feed"], values["feed_time"], values["pulse"], values["feed_baud"], values["mount"]
+        return (
+            values["feed"],
+            values["feed_time"],
+            values["pulse"],
+            values["feed_baud"],
+            values["mount"],
+        )
     return values["leds"], values["led_turn"], values["led_mirror"], values["led_input"]
 
 

@@ -15,7 +15,7 @@ from lastclock.cli.common import (
     port_option,
     report,
 )
-from lastclock.device.doctor import STATES, examine, of_firmware, source_words
+from lastclock.device.doctor import STATES, examine, has_leds, of_firmware, source_words
 from lastclock.device.drift_plot import plot
 from lastclock.device.status import Status
 from lastclock.inputs import angles
@@ -50,7 +50,7 @@ def status_words(now: Status, settings: Mapping[str, str]) -> str:
     within = "" if now.dut1_within_s is None else f" ± {now.dut1_within_s:.4f}"
     edge = {"sqw": "from the SQW pin", "polling": "by polling the RTC (no SQW)"}.get(now.edge)
     source = _SOURCES.get(now.source, f"from {now.source}")
-    dark = "NOT ANSWERING" if settings.get("leds", "off") == "off" else "LEDs; no OLED answers"
+    dark = "LEDs; no OLED answers" if has_leds(settings) else "NOT ANSWERING"
     longitude, latitude, age_s = now.longitude_deg, now.latitude_deg, now.sync_age_s
     return aligned(
         [
@@ -84,7 +84,7 @@ def status(port: str | None, as_json: bool) -> None:
     """What the clock shows, and why."""
     with open_clock(port) as clock:
         now = clock.status()
-        settings = {} if now.display else clock.settings()
+        settings = {} if now.display or as_json else clock.settings()
     report(as_json, now, status_words(now, settings))
 
 

@@ -136,6 +136,11 @@ def _options(status: Status, settings: Mapping[str, str]) -> Iterator[Finding]:
         )
 
 
+def has_leds(settings: Mapping[str, str]) -> bool:
+    """Then a missing OLED is no fault, for they may be all that is fitted."""
+    return settings.get("leds", "off") != "off"
+
+
 def of_firmware(version: str) -> list[Finding]:
     """Older firmware has faults that it cannot report."""
     outdated = versions.outdated(version)
@@ -147,8 +152,7 @@ def examine(status: Status, settings: Mapping[str, str], events: list[str]) -> l
     if status.longitude_deg is None and status.state != "no_longitude":
         found.append(Finding(True, *STATES["no_longitude"]))
     if not status.display:
-        alone = settings.get("leds", "off") == "off"  # the LEDs may be all that is fitted
-        found.append(Finding(alone, "the display does not answer", _WIRING))
+        found.append(Finding(not has_leds(settings), "the display does not answer", _WIRING))
     elif "0" in (settings["brightness"], settings["night_brightness"]):
         remedy = "press the button, or run `lastclock set brightness=auto night_brightness=1`"
         found.append(Finding(False, "the face is set to be dark", remedy))
