@@ -1,34 +1,38 @@
 """What is known of the RTC's error, and how well. Rates are positive when the chip is fast."""
 
+from collections import namedtuple
+
 from clockd.basics.const import const
 
 UNNOTICED_PPB = 300_000  # the CPU's crystal would expose any faster rate
 ROOM_QUARTER_C = 100  # the curve's origin
 _REACH_QUARTER_C = const(60)  # the curve is followed this far past the temperatures met
+_AGING_DAYS = const(730)  # and its aging for this long
+_UNMET_PPB = const(25)  # for each quarter degree never met: 0.1 ppm a degree
+_UNMET_SQUARE_PPT = const(625)  # and for their square: 0.01 ppm a degree squared
+# The datasheets' limits. "Mild" is 0 to 40 C, less the thermometer's own 3 C.
+_MEMS_PPB = const(5000)
+_MILD_PPB = const(2000)
+_HARSH_PPB = const(3500)
+_COOLEST_MILD_QUARTER_C = const(12)
+_WARMEST_MILD_QUARTER_C = const(148)
+_LARGEST_STEP_PPB = const(120)  # of the aging register
 
+# A measurement: at that TAI second the chip's count was so far ahead, to within so much.
+Point = namedtuple("Point", "tai_s ahead_us within_us")
 
-class Curve:
-    """The learned rate at the present aging register, with the range in which it was learned."""
-
-    def __init__(self, values: list[int]) -> None:
-        self.values = values
-
-    def rate_ppb(self, count_s: int, quarter_c: int) -> int:
-        learned_s, low, high, rate_ppb, slope_ppt, bend_ppt, daily_ppt, _, _ = self.values
-        x = max(low - _REACH_QUARTER_C, min(quarter_c, high + _REACH_QUARTER_C)) - ROOM_QUARTER_C
-        days = min((count_s - learned_s) // 86400, 730)
-        return rate_ppb + ((bend_ppt * x + slope_ppt) * x + daily_ppt * days + 500) // 1000
-
-    def within_ppb(self, count_s: int, quarter_c: int) -> int:
-        learned_s, low, high, _, _, _, _, within_ppb, daily_ppt = self.values
-        beyond = max(0, low - quarter_c, quarter_c - high)
-        # 0.1 ppm for each degree never met, and 0.01 ppm for its square.
-        unmet_ppb = 25 * beyond + beyond * beyond * 5 // 8
-        return within_ppb + unmet_ppb + daily_ppt * (abs(count_s - learned_s) // 86400) // 1000
+# The rate at `learned_s`, at the present aging register, and the temperatures that taught it.
+# `slope_ppt` and `bend_ppt` multiply the quarter degrees from 25 C, and their square. Each day the
+# rate moves by `daily_ppt`, and its uncertainty, `within_ppb`, grows by `growth_ppt`.
+Curve = namedtuple(
+    "Curve",
+    "learned_s low_quarter_c high_quarter_c rate_ppb slope_ppt bend_ppt daily_ppt"
+    " within_ppb growth_ppt",
+)
 
 
 class ChipModel:
-    """Seconds here are the chip's own count."""
+    """Seconds here are the chip's own count. Only its own methods write its fields."""
 
     def __init__(self) -> None:
         self.mems = False
@@ -42,6 +46,13 @@ class ChipModel:
         self.history: list[str] = []  # rows are text, which takes a third of the RAM
         self.forget()
 
+    def configure(self, mems: bool, use_register: bool) -> None:
+        self.mems, self.use_register = mems, use_register
+
+    def restore(self, fields: dict[str, object]) -> None:
+        for name in fields:
+            setattr(self, name, fields[name])
+
     def forget(self) -> None:
         """Start again, because the chip stopped and may not even be the same chip."""
         self.aging = 0
@@ -50,10 +61,9 @@ class ChipModel:
         self.suspect_ppb = self.suspected_s = 0  # one that a live witness has seen, and since when
         self.crystal_ppm = 0  # an error that syncs have shown to be the CPU's
         self.intervals: list[str] = []
-        self.open_interval([])
+        self.open_interval(None)
 
-    def open_interval(self, origin: list[int]) -> None:
-        """`origin` is a TAI second, how far the chip's count was ahead, and the uncertainty."""
+    def open_interval(self, origin: Point | None) -> None:
         self.origin = origin
         self.span_s = self.blind_s = self.quarter_sum = self.square_sum = 0
 
@@ -62,19 +72,34 @@ class ChipModel:
         return (self.set_s & 0x1FFFFFFF) + 1
 
     def rate_ppb(self, quarter_c: int) -> int:
-        return self.curve.rate_ppb(self.count_s, quarter_c) if self.curve else 0
+        curve = self.curve
+        if not curve:
+            return 0
+        x = min(quarter_c, curve.high_quarter_c + _REACH_QUARTER_C)
+        x = max(curve.low_quarter_c - _REACH_QUARTER_C, x) - ROOM_QUARTER_C
+        days = min((self.count_s - curve.learned_s) // 86400, _AGING_DAYS)
+        moved_ppt = (curve.bend_ppt * x + curve.slope_ppt) * x + curve.daily_ppt * days
+        return int(curve.rate_ppb + (moved_ppt + 500) // 1000)
+
+    def learned_within_ppb(self, curve: Curve, quarter_c: int) -> int:
+        """How wrong the curve may be by now."""
+        unmet = max(0, curve.low_quarter_c - quarter_c, quarter_c - curve.high_quarter_c)
+        unmet_ppb = _UNMET_PPB * unmet + _UNMET_SQUARE_PPT * unmet * unmet // 1000
+        days = abs(self.count_s - curve.learned_s) // 86400
+        return int(curve.within_ppb + unmet_ppb + curve.growth_ppt * days // 1000)
 
     def datasheet_ppb(self, quarter_c: int | None) -> int:
-        """The most that the rate can be at this register value. The thermometer is +-3 C."""
-        mild = quarter_c is not None and 12 <= quarter_c <= 148
-        return (5000 if self.mems else 2000 if mild else 3500) + abs(self.aging) * 120
+        """The most that the rate can be at this register value."""
+        mild = quarter_c and _COOLEST_MILD_QUARTER_C <= quarter_c <= _WARMEST_MILD_QUARTER_C
+        limit_ppb = _MEMS_PPB if self.mems else _MILD_PPB if mild else _HARSH_PPB
+        return limit_ppb + abs(self.aging) * _LARGEST_STEP_PPB
 
     def within_ppb(self, quarter_c: int, watched: bool = True) -> int:
         """How wrong the corrected rate may be."""
         rate_ppb = self.rate_ppb(quarter_c)
         ppb = self.datasheet_ppb(quarter_c if watched else None) + abs(rate_ppb)
         if self.curve and watched:
-            ppb = min(ppb, self.curve.within_ppb(self.count_s, quarter_c))
+            ppb = min(ppb, self.learned_within_ppb(self.curve, quarter_c))
         if self.doubt_ppb is not None:
             doubt_ppb = ppb + abs(self.doubt_ppb - rate_ppb) * 5 // 4
             ppb = min(doubt_ppb, UNNOTICED_PPB) if watched else doubt_ppb
@@ -103,6 +128,31 @@ class ChipModel:
             self._grow((ppb - self.suspect_ppb) * max(0, self.count_s - max(since_s, self.fixed_s)))
             self.suspected_s = self.suspected_s or self.count_s
             self.suspect_ppb = ppb
+
+    def acquit(self, crystal_ppm: int) -> None:
+        """Syncs have cleared the chip, so this much of the disagreement is the CPU's."""
+        self.crystal_ppm, self.suspect_ppb, self.suspected_s = crystal_ppm, 0, 0
+
+    def adopt(self, curve: Curve, aging: int) -> None:
+        self.curve, self.aging = curve, aging
+
+    def doubt(self, ppb: int | None) -> None:
+        self.doubt_ppb = ppb
+
+    def keep(self, intervals: list[str], history: list[str]) -> None:
+        self.intervals, self.history = intervals, history
+
+    def claim(self, set_s: int) -> None:
+        """The chip is being set to this count; or, with -1, its time is not ours."""
+        self.set_s = set_s
+
+    def recount(self, count_s: int, ahead_us: int) -> None:
+        """The chip was written, which has put its count this much further ahead."""
+        self.count_s = count_s
+        self.ahead_ns += ahead_us * 1000
+        if self.origin:
+            tai_s, was_us, within_us = self.origin
+            self.origin = Point(tai_s, was_us + ahead_us, within_us)
 
     def fix(self, ahead_us: int, within_us: int, source: str) -> None:
         self.fixed_s, self.source = self.count_s, source

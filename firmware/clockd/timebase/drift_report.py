@@ -1,6 +1,7 @@
 """The chip's rate and its history, as the console's `drift` gives them."""
 
 from clockd.basics.civil import iso
+from clockd.timebase import history
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -10,26 +11,26 @@ if TYPE_CHECKING:
 
 
 def report(chip: "ChipModel", view: "View") -> "Steps[dict[str, object]]":
-    history = []
+    syncs = []
     for row in chip.history:
-        tai_s, found_us, within_us, source, believed = row.split()
-        utc, found = iso(*view.utc(int(tai_s))), None if found_us == "-" else int(found_us)
-        history.append([utc, found, int(within_us), source, believed == "1"])
+        sync = history.parse(row)
+        utc = iso(*view.utc(sync.tai_s))
+        syncs.append([utc, sync.found_us, sync.within_us, sync.source, sync.believed])
         yield None
-    curve = []
-    if chip.curve:
+    curve, points = chip.curve, []
+    if curve:
         for celsius in range(-20, 45, 5):
-            curve.append([celsius, chip.rate_ppb(4 * celsius), chip.within_ppb(4 * celsius)])
+            points.append([celsius, chip.rate_ppb(4 * celsius), chip.within_ppb(4 * celsius)])
             yield None
     return {
         "aging": chip.aging,
         "remainder_ppb": chip.rate_ppb(chip.quarter_c),
-        "learned": chip.curve is not None,
+        "learned": curve is not None,
         "doubted_ppb": chip.doubt_ppb,
         "suspected_ppb": chip.suspect_ppb,
         "uncertainty_ppb": chip.within_ppb(chip.quarter_c),
-        "history": history,
-        "curve": curve,
-        "met_quarter_c": chip.curve.values[1:3] if chip.curve else None,
-        "daily_ppt": [chip.curve.values[6], chip.curve.values[8]] if chip.curve else None,
+        "history": syncs,
+        "curve": points,
+        "met_quarter_c": [curve.low_quarter_c, curve.high_quarter_c] if curve else None,
+        "daily_ppt": [curve.daily_ppt, curve.growth_ppt] if curve else None,
     }

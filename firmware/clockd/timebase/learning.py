@@ -1,28 +1,30 @@
 """Learns the RTC's curve from its syncs, and says which of them are in doubt."""
 
 from clockd.basics.const import const
+from clockd.timebase import forecast
 from clockd.timebase import intervals as stored
-from clockd.timebase.chip import ROOM_QUARTER_C, UNNOTICED_PPB, Curve
-from clockd.timebase.fit import Fit, root
+from clockd.timebase.chip import ROOM_QUARTER_C, UNNOTICED_PPB
+from clockd.timebase.fit import Fit
 from clockd.timebase.intervals import STEP_PPT, USEFUL_PPT, Interval
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from clockd.runtime.tasks import Steps
-    from clockd.timebase.chip import ChipModel
+    from clockd.timebase.chip import ChipModel, Point
     from clockd.timebase.own_time import OwnTime
 
 _ABSURD_PPT = const(50_000_000)  # no working crystal is this far out, so it is never corrected
 _ODD = const(16 * 16)  # a misfit of four standard deviations
 
 
-def record(own: "OwnTime", point: list[int], found_us: int) -> "Steps[bool]":
-    """`point` is a TAI second, how far the chip's count was ahead, and the uncertainty. Returns
-    whether it is believed."""
+def record(own: "OwnTime", point: "Point", found_us: int) -> "Steps[bool]":
+    """Returns whether the sync at `point` is believed. It found the clock `found_us` fast."""
     chip = own.chip
     newest = _close(chip, point)
-    expected_us = newest.span_s * chip.datasheet_ppb(None) // 1000 + point[2] + chip.origin[2]
-    if not (newest.useful or abs(found_us) > expected_us or 2 * point[2] < chip.origin[2]):
+    syncs_us = newest.start_within_us + newest.end_within_us
+    expected_us = newest.span_s * chip.datasheet_ppb(None) // 1000 + syncs_us
+    much_sharper = 2 * newest.end_within_us < newest.start_within_us
+    if not (newest.useful or abs(found_us) > expected_us or much_sharper):
         return True  # the interval stays open until it can teach something
     chip.open_interval(point)
     believed = yield from _learn(chip, newest)
@@ -30,13 +32,21 @@ def record(own: "OwnTime", point: list[int], found_us: int) -> "Steps[bool]":
     return believed
 
 
-def _close(chip: "ChipModel", point: list[int]) -> Interval:
-    start_s, start_us, start_within_us = chip.origin
-    span_s, counted_s = point[0] - start_s, max(1, chip.span_s)
-    blind_s = min(chip.blind_s, span_s)
-    values = [point[0], span_s, point[1] - start_us, start_within_us, point[2], blind_s]
-    means = [chip.quarter_sum * 16 // counted_s, chip.square_sum // counted_s, chip.aging * 16]
-    return Interval(values + means)
+def _close(chip: "ChipModel", point: "Point") -> Interval:
+    origin = chip.origin
+    assert origin
+    span_s, counted_s = point.tai_s - origin.tai_s, max(1, chip.span_s)
+    return Interval(
+        end_s=point.tai_s,
+        span_s=span_s,
+        gain_us=point.ahead_us - origin.ahead_us,
+        start_within_us=origin.within_us,
+        end_within_us=point.within_us,
+        blind_s=min(chip.blind_s, span_s),
+        warmth=chip.quarter_sum * 16 // counted_s,
+        square=chip.square_sum // counted_s,
+        aging=chip.aging * 16,
+    )
 
 
 def _clear_suspicion(own: "OwnTime", newest: Interval, believed: bool) -> None:
@@ -44,8 +54,7 @@ def _clear_suspicion(own: "OwnTime", newest: Interval, believed: bool) -> None:
     if chip.suspect_ppb and believed and newest.useful:
         if crystal.disagrees and chip.count_s - chip.suspected_s < newest.span_s * 9 // 10:
             return  # it may only just have gone wrong
-        chip.crystal_ppm = crystal.fast_ppm if crystal.disagrees else chip.crystal_ppm
-        chip.suspect_ppb = chip.suspected_s = 0
+        chip.acquit(crystal.fast_ppm if crystal.disagrees else chip.crystal_ppm)
         own.notes.append("a sync shows that the RTC's rate is good")
 
 
@@ -65,23 +74,31 @@ def _learn(chip: "ChipModel", newest: Interval) -> "Steps[bool]":
             if _useful(recent.intervals) > 1 and _worst_ppt(recent) < USEFUL_PPT // 4:
                 fit, dropped, intervals = recent, [], recent.intervals
                 break
-    for at, interval in enumerate(intervals):
-        yield None
-        chip.intervals[at : at + 1] = [interval.row()]
-    chip.intervals = chip.intervals[: len(intervals)]
+    yield from _keep(chip, intervals)
     yield None
     kept = fit.intervals
     confirmed = _useful(kept) > 1 or all(_plausible(chip, one) for one in kept)
     sane = all(abs(one.rate_ppt) < _ABSURD_PPT for one in kept if one.useful)
     if _useful(kept) and confirmed and sane and _worst_ppt(fit) <= USEFUL_PPT:
         doubted = _unexplained(chip, fit, dropped, intervals[0])
-        yield from _adopt(chip, fit, [one for one in dropped if one is not intervals[0]])
+        strays = [one for one in dropped if one is not intervals[0]]
+        chip.adopt(*(yield from forecast.make(chip, fit, strays)))
     else:
         doubted = [one for one in intervals[-2:] if _surprising(chip, one)]
     rates_ppb = [_seen_ppb(chip, one) for one in doubted if not _jump(one)]
     rate_ppb = chip.rate_ppb(chip.quarter_c)
-    chip.doubt_ppb = max(rates_ppb, key=lambda ppb: abs(ppb - rate_ppb)) if rates_ppb else None
+    chip.doubt(max(rates_ppb, key=lambda ppb: abs(ppb - rate_ppb)) if rates_ppb else None)
     return all(one.end_s != newest.end_s for one in doubted + dropped)
+
+
+def _keep(chip: "ChipModel", intervals: list[Interval]) -> "Steps[None]":
+    rows = []
+    for interval in intervals:
+        yield None
+        row = interval.row()
+        # Most rows are as they were, and a second copy of each might not fit.
+        rows.append(chip.intervals[chip.intervals.index(row)] if row in chip.intervals else row)
+    chip.keep(rows, chip.history)
 
 
 def _solved(kept: list[Interval], intervals: list[Interval]) -> "Steps[Fit]":
@@ -138,7 +155,7 @@ def _surprising(chip: "ChipModel", one: Interval) -> bool:
         return not _plausible(chip, one)
     quarter_c = ROOM_QUARTER_C + one.warmth // 16
     off_ppb = abs(_seen_ppb(chip, one) - chip.rate_ppb(quarter_c)) - one.blur_ppt // 1000
-    return off_ppb > chip.curve.within_ppb(chip.count_s, quarter_c)
+    return off_ppb > chip.learned_within_ppb(chip.curve, quarter_c)
 
 
 def _seen_ppb(chip: "ChipModel", one: Interval) -> int:
@@ -163,52 +180,3 @@ def _unexplained(
     if _useful(fit.intervals) < 3:  # too few to be sure that joining two was right
         doubted += [half for one in fit.intervals for half in one.halves if _plausible(chip, half)]
     return doubted
-
-
-def _adopt(chip: "ChipModel", fit: Fit, dropped: list[Interval]) -> "Steps[None]":
-    kept = [one for one in fit.intervals if one.useful]
-    now_s, aging = kept[-1].end_s, kept[-1].aging
-    low, high = 1000, -1000
-    for one in kept:
-        yield None
-        # Its mean temperature and most of a standard deviation each way count as met.
-        half = root(max(0, one.square - one.warmth**2 // 256)) * 7 // 8
-        low, high = min(low, one.warmth // 16 - half), max(high, one.warmth // 16 + half)
-
-    def terms(x: int, tai_s: int = now_s, aging: int = aging) -> list[int]:
-        return fit.terms(16 * x, x * x, tai_s, aging)
-
-    mean = kept[-1].warmth // 16
-    spreads_ppt = []
-    for x in (low, (low + high) // 2, high):
-        yield None
-        spreads_ppt.append(fit.spread_ppt(terms(x)))
-    yield None
-    excesses_ppt = [fit.excess_ppt(one) for one in kept + dropped]
-    span_s = sum(one.span_s for one in kept)
-    within_ppt = 100_000 + 1000 * min(high - low, 20) + sum(spreads_ppt) * 5 // 6
-    within_ppt += 2 * max(ppt for ppt in excesses_ppt if ppt <= 2 * USEFUL_PPT)
-    # On its battery the chip has another supply voltage, which has moved a rate by 1 ppm.
-    within_ppt += 1_000_000 * sum(one.blind_s for one in kept) // span_s
-    yield None
-    rate_ppt = fit.rate_ppt(terms(mean, now_s, chip.aging * 16)) - chip.aging * STEP_PPT
-    # Once moved, the register stays unless it is far out: every move costs certainty.
-    far_out = abs(rate_ppt) >= STEP_PPT * (10 if chip.aging else 1)
-    if chip.use_register and far_out and min(one.blur_ppt for one in kept) < 2 * STEP_PPT:
-        chip.aging = max(-127, min(chip.aging + (rate_ppt + STEP_PPT // 2) // STEP_PPT, 127))
-    within_ppt += abs(chip.aging * 16 - aging) * STEP_PPT // 32
-    middle, warm, cool = [fit.rate_ppt(terms(x, now_s, chip.aging * 16)) for x in (0, 64, -64)]
-    yearly_ppt = fit.rate_ppt(terms(0, now_s + 365 * 86400)) - fit.rate_ppt(terms(0))
-    chip.curve = Curve(
-        [
-            now_s,
-            ROOM_QUARTER_C + low,
-            ROOM_QUARTER_C + high,
-            (middle - chip.aging * STEP_PPT + 500) // 1000,
-            (warm - cool + 64) // 128,
-            (warm + cool - 2 * middle + 4096) // 8192,
-            yearly_ppt // 365,
-            within_ppt // 1000,
-            820 if span_s > 180 * 86400 else 2740,  # 0.3 ppm a year once aging is measured, or 1
-        ]
-    )

@@ -87,14 +87,16 @@ class OwnTime:
         self.fixes += 1
 
     def begin_write(self, count_s: int) -> None:
-        self.chip.set_s, self.writing = count_s, True
+        self.chip.claim(count_s)
+        self.writing = True
 
-    def end_write(self, edge: "Edge") -> None:
-        self.chip.count_s = edge.count_s
+    def end_write(self, edge: "Edge", sample: "Sample") -> None:
+        """The count has changed, but not the time, which is the sample's."""
         self.edge, self.finding, self.writing, self._watching = edge, None, False, True
+        self.chip.recount(edge.count_s, -self.compare(sample)[0])
         self.crystal.restart()
 
     def disown(self) -> None:
         """The chip's time is not the one that was set."""
-        self.chip.set_s = -1
+        self.chip.claim(-1)
         self.finding, self.writing = "time_unset", False

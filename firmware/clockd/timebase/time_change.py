@@ -3,6 +3,8 @@
 from clockd.basics import ticks
 from clockd.basics.const import const
 from clockd.runtime.tasks import LOAD_US
+from clockd.timebase import history
+from clockd.timebase.chip import Point
 from clockd.timebase.records import UNMEASURED
 
 TYPE_CHECKING = False
@@ -11,7 +13,6 @@ if TYPE_CHECKING:
     from clockd.timebase.core import Timebase
     from clockd.timebase.records import Edge, Sample
 
-_HISTORY = const(12)
 _REWRITE_US = const(10_000)  # a smaller error in the chip is left to the software correction
 
 
@@ -59,14 +60,9 @@ class TimeChange:
             own.disown()
             raise OSError("the RTC did not take the time")
         count_s = chip.count_s
-        own.end_write(edge)
-        # The count has changed, but not the time.
-        change_us = -own.compare(self._sample)[0]
-        chip.ahead_ns += change_us * 1000
+        own.end_write(edge, self._sample)
         if self._found_us is None:
             chip.forget()
-        elif chip.origin:
-            chip.origin[1] += change_us
         if claims and self._found_us is None:
             claims.witnesses.clear()
         for witness in claims.witnesses.values() if claims else ():
@@ -81,20 +77,21 @@ class TimeChange:
         if timebase.claims:
             yield LOAD_US
             timebase.jury().committed(sample.source, self._within_us)
-        point = [sample.tai_us // 1_000_000, self._ahead_us, self._within_us]
-        closes = False  # an interval between syncs
+        point = Point(sample.tai_us // 1_000_000, self._ahead_us, self._within_us)
+        earlier = chip.history
+        self._note(earlier, point, True)  # now, since the time is good even if learning fails
         if sample.source in UNMEASURED:
-            pass
-        elif not chip.origin or point[0] <= chip.origin[0]:
+            return
+        if not chip.origin or point.tai_s <= chip.origin.tai_s:
             chip.open_interval(point)
-        else:
-            closes = True
-        found = "-" if self._found_us is None else self._found_us
-        row = "%d %s %d %s " % (point[0], found, point[2], sample.source)
-        chip.history = chip.history[1 - _HISTORY :] + [row + "1"]
-        if closes:  # last, since the time is good even if this finds no memory
-            yield LOAD_US
-            from clockd.timebase import learning
+            return
+        yield LOAD_US
+        from clockd.timebase import learning
 
-            if not (yield from learning.record(own, point, self._found_us or 0)):
-                chip.history[-1] = row + "0"
+        if not (yield from learning.record(own, point, self._found_us or 0)):
+            self._note(earlier, point, False)
+
+    def _note(self, earlier: list[str], point: Point, believed: bool) -> None:
+        chip, source = self._own.chip, self._sample.source
+        sync = history.Sync(point.tai_s, self._found_us, point.within_us, source, believed)
+        chip.keep(chip.intervals, history.extended(earlier, sync))

@@ -19,8 +19,18 @@ def test_the_integer_fit_agrees_with_least_squares_in_doubles():
     intervals = []
     for month in range(1, 13):
         warmth = chance.randint(-100, 0)
-        values = [month * span_s, span_s, chance.randint(-(10**6), 10**6), 20_000, 20_000, 0]
-        intervals.append(Interval([*values, 16 * warmth, warmth**2 + 400, 16 * (month > 1)]))
+        interval = Interval(
+            end_s=month * span_s,
+            span_s=span_s,
+            gain_us=chance.randint(-(10**6), 10**6),
+            start_within_us=20_000,
+            end_within_us=20_000,
+            blind_s=0,
+            warmth=16 * warmth,
+            square=warmth**2 + 400,
+            aging=16 * (month > 1),
+        )
+        intervals.append(interval)
     ours = fit.Fit(intervals, 0, 12 * span_s)
     list(ours.solve())
     noise = np.array([[fit._noise_ppt(one, 12 * span_s)] for one in intervals], float)
