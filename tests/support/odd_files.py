@@ -9,9 +9,12 @@ from pathlib import Path
 
 from lastclock import InputError, resources
 from lastclock.iers import earth
-from lastclock.inputs import sitefile
+from lastclock.inputs import sitefile, textfile
+from lastclock.inputs.log_file import ROW_LIMIT, Log
 from lastclock.sim import scenario
 from lastclock.sky import almanac_table
+from lastclock.sky.observing_log import add_last
+from lastclock.sky.sidereal import Site
 from support import finals
 from support.paths import FIXTURES, ROOT
 
@@ -20,6 +23,13 @@ CAP_S = 60  # of CPU. A cost that grew as the square of these files would take h
 
 _TABLE = "".join((resources.DATA / "almanac-2016.csv").read_text().splitlines(keepends=True)[:6])
 _START = '{"start": "2027-01-10"}\n'
+
+
+def _read_log(path):
+    with path.open("rb") as file:
+        log = Log(textfile.saved_lines(file, path.name, ROW_LIMIT), path.name)
+        add_last(log, Site(0, 0, None), None, textfile.as_saved)
+
 
 # Each reader, its limit, good files, and openings that lead it on to what follows.
 READERS = {
@@ -34,6 +44,12 @@ READERS = {
         almanac_table.LIMIT_BYTES,
         [_TABLE],
         ["", "date,gast\n", "date,gast\n2016-01-01,", 'date,eqeq,x\n2016-01-01,1,"'],
+    ),
+    "log": (
+        _read_log,
+        4_000_000,  # it has none
+        ['Date,UT,Note\n13/03/2027,4:30,"a, b"\n14/03/2027,5:00,c\n', "JD;a\n2461478,6875;1\n"],
+        ["", "UTC,a\n", "Date,UT\n01/02/2027,", 'JD,a\n2461478.5,"'],
     ),
     "iers": (
         lambda path: earth.load(path).table(6200),

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 
 from lastclock.errors import InputError, warn
 from lastclock.inputs import dates
@@ -29,7 +30,10 @@ _DATE = re.compile(rf"({dates.PATTERN})(?:[T ]0?0:00(?::00(?:[.,]0+)?)?)?", re.A
 _YEAR_LAST = re.compile(dates.YEAR_LAST, re.ASCII)
 _TIME_OF_DAY = re.compile(r"\d\d? ?[:H.] ?\d\d.*|\d{4}(\d\d)?Z?", re.ASCII)
 _ZONED = re.compile(r"\d ?(?:[AP]M)? ?(Z|\(?UTC?\)?|GMT|(?:UTC|GMT)?[+-]\d\d?:?(\d\d)?)$", re.ASCII)
-HOLDS_TIME = re.compile(rf"{dates.PATTERN}|\d\d?:\d\d|\d{{5,7}}[.,]\d", re.ASCII)
+_GROUPED_DAYS = re.compile(r"((?:2[., ']\d{3}|\d\d)[., ']\d{3})([.,]\d+)?", re.ASCII)
+_EXPONENT = re.compile(r"\d[.,]\d{1,30}E\+?0?\d", re.ASCII)
+HOLDS_TIME = re.compile(rf"{dates.PATTERN}|\d\d?:\d\d|\d{{5}}|\d\d[., ']\d{{3}}[.,]\d", re.ASCII)
+_INSTANT = re.compile(rf"{dates.PATTERN}|\d\d?:\d\d|JD", re.ASCII)
 
 
 def _words(name: str) -> set[str]:
@@ -50,6 +54,18 @@ def _julian_label(name: str) -> str:
     return "MJD" if words & {"mjd", "modified"} else "JD" if words & _JULIAN_WORDS else ""
 
 
+def _plain_days(text: str) -> str:
+    """A Julian date as numpy or a spreadsheet wrote it, unless that rounded its time away."""
+    if grouped := _GROUPED_DAYS.fullmatch(text):
+        return re.sub(r"\D", "", grouped[1]) + (grouped[2] or "")
+    if _EXPONENT.fullmatch(text):
+        days = f"{Decimal(text.replace(',', '.')):f}"
+        if len(days.partition(".")[2]) < 2:
+            raise InputError(f"{text} has too few digits for a time of day; save it with them all")
+        return days
+    return text
+
+
 def value_of(cell: str) -> str:
     """In capitals, and without the quotes of FITS or those that keep a spreadsheet off it."""
     return cell.lstrip("=").strip("'\" ").upper()
@@ -60,6 +76,12 @@ class Column:
     at: int
     name: str
     example: str  # its first value that looks like a time
+
+    @property
+    def holds_times(self) -> bool:
+        if _julian_label(self.name):
+            return any(map(str.isdigit, self.example))
+        return self.is_time_of_day or bool(_INSTANT.search(self.example))
 
     @property
     def is_date(self) -> bool:
@@ -123,7 +145,7 @@ class Reader:
         if not any(map(str.isdigit, text)):
             raise InputError(f"{self._choice[0].name} {text[:20]!r} is not a date")
         if self._label:
-            text = text if "JD" in text else f"{self._label} {text}"
+            text = text if "JD" in text else f"{self._label} {_plain_days(text)}"
         elif date := _DATE.fullmatch(text):
             if self.joins_columns:
                 text = f"{date[1]} {value_of(cells[self._choice[1].at])}".rstrip()

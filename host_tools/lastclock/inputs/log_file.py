@@ -147,8 +147,7 @@ class Log:
     def _column(self, at: int) -> Column:
         """One that holds other things, such as an exposure's time, has no example."""
         for value in islice(self._values_ahead(at), _TRIED_VALUES):
-            column = Column(at, self.names[at], value)
-            if column.is_time_of_day or log_columns.HOLDS_TIME.search(value):
+            if (column := Column(at, self.names[at], value)).holds_times:
                 return column
         return Column(at, self.names[at], "")
 
@@ -171,12 +170,14 @@ class Log:
         if found:
             return found[0]
         named = [column for column in columns if column.at in (asked or usual)]
-        if len(named) == 1 and not (named[0].is_date or named[0].is_time_of_day):
+        if not any(column.is_date or column.is_time_of_day for column in named):
             return (named[0],)  # its rows will say what is wrong
-        names = " and ".join(repr(column.name) for column in named[:6])
+        names = " and ".join(
+            f"{c.name!r} (as in {next(self._values_ahead(c.at), '')[:30]!r})" for c in named[:6]
+        )
         raise InputError(
             f"{self.name}: both a date and a time of day are needed, and {names} cannot give "
-            "them; name one column, or each of two, with --column"
+            "them; write dates as YYYY-MM-DD, or name other columns with --column"
         )
 
     def reader(self, day_first: bool | None = None) -> log_columns.Reader:
@@ -190,7 +191,10 @@ class Log:
                     f"{self.name}: in dates like {example[:30]}, day and month could be either "
                     "way round; give --day-first or --month-first"
                 )
-        return log_columns.Reader(choice, self.names, day_first)
+        try:
+            return log_columns.Reader(choice, self.names, day_first)
+        except InputError as error:
+            raise InputError(f"{self.name}: {error}") from None
 
     def filled_cells(self, row: Row) -> list[str]:
         """As many as the header has."""

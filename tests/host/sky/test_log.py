@@ -39,6 +39,9 @@ def run(cli):
         ("DATE-OBS,TIME-OBS", "2027-03-14T04:30:00,04:30"),
         ("Object;UTC;Mag", "M42;14.03.2027 04:30;4,0"),
         ("JD;Mag", "2461478,6875;4,0"),
+        ("JD;Mag", "2.461.478,6875;4,0"),
+        ("MJD,Mag", '"61,478.1875",4'),
+        ("mjd,mag", "6.147818750000000000e+04,4.0e+00"),
         ("Julian Date|Mag", "2461478.6875|4"),
         ("MJD-OBS,HJD,Exposure time", "61478.1875,2461478.69,30.00"),
         ("UT,Target,Date", "4:30,M42,14 Mar 2027"),
@@ -123,6 +126,9 @@ def test_a_later_row_or_an_option_gives_the_dates_order(run):
         ("Date,Object\n2027-03-14,M42", [], 2, "both a date and a time of day"),
         ("Date,UT\n2027-03-14,04:30\n2027-03-14,", [], 2, "line 3.*no time of day"),
         ("JD,Mag\n2461478,6875,4", [], 2, "line 2.*more cells"),
+        ("JD\n2.46148E+06", [], 2, "too few digits"),
+        ("Date,UT\n46460,04:30", [], 2, "'46460'.*YYYY-MM-DD"),
+        ("Date,UT\n", [], 0, "no rows"),
         ("JD\n61478.1875", [], 2, "2000-2099"),
         ("HJD\n2461478.6875", ["--column", "HJD"], 2, "time scale"),
         ("DATE-OBS,TIMESYS\n2027-03-14T04:30,TT", [], 2, "time scale"),
@@ -131,7 +137,7 @@ def test_a_later_row_or_an_option_gives_the_dates_order(run):
         ('UTC,a\n2027-03-14 04:30,"x\n2027-03-14 04:40,y\n', [], 2, "line 2: a quote opens"),
         ("UTC\n" + "1" * 200_000, [], 2, "line 2.*100,000"),
     ],
-    ids=range(20),
+    ids=lambda value: str(value)[:20],
 )
 def test_what_is_doubtful_is_said(run, log, options, status, words):
     assert re.search(words, run(log, *options, status=status)[1])
