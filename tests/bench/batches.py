@@ -1,6 +1,7 @@
-"""100,000 instants of one night against a loop over pyerfa, and how the readers' cost grows."""
+"""Instants of one night, and scattered ones, against a loop over pyerfa, and how the readers' cost grows."""
 
 import json
+import os
 import subprocess
 import sys
 import tempfile
@@ -16,17 +17,23 @@ from bench.rows import row
 from support import odd_files, truth
 
 COUNT = 100_000
+SCATTERED = 5000
 LONGITUDE = -80.3822
-ORIGIN = "this computer, best of 3"
+ORIGIN = "this computer's CPU time, best of 3"
+
+
+def cpu_s():
+    children = os.times()
+    return time.process_time() + children.children_user + children.children_system
 
 
 def best_s(*jobs):
-    """Each job's least time. They run in turns, so that a busy spell falls on all."""
+    """Each job's least CPU time. They run in turns, so that a busy spell falls on all."""
 
     def timed(job):
-        start = time.perf_counter()
+        start = cpu_s()
         job()
-        return time.perf_counter() - start
+        return cpu_s() - start
 
     return np.min([[timed(job) for job in jobs] for _ in range(3)], axis=0)
 
@@ -66,6 +73,20 @@ def one_night(folder):
     row("One call with iers_file=", file_s * 1e6, 1e6 / 1900, "us", ORIGIN, baseline)
 
 
+def scattered():
+    """Each run has new instants, so that none finds its hour already summed."""
+    chance = np.random.default_rng(22)
+    runs = chance.integers(0, truth.us_of("2026-01-01"), (3, SCATTERED))
+    texts = [[truth.datetime_of(one).isoformat() + "Z" for one in us] for us in runs]
+    dates = np.transpose(truth.dates(runs[0])).tolist()
+    erfa_rate, rate = SCATTERED / best_s(
+        lambda: [erfa.gst06a(*date) for date in dates],
+        lambda: lastclock.sidereal_times(texts.pop(), longitude=LONGITUDE),
+    )
+    baseline = f"a Python loop over pyerfa's gst06a, {erfa_rate:,.0f}; the target is a quarter"
+    row("Instants scattered over 26 years", rate, erfa_rate / 4, "a second", ORIGIN, baseline, True)
+
+
 def growth(name, folder):
     """The cost of a reader's odd files, over that of the same files at a quarter of the size."""
     read, limit = odd_files.READERS[name][:2]
@@ -83,6 +104,7 @@ def growth(name, folder):
 def main():
     with tempfile.TemporaryDirectory() as folder:
         one_night(Path(folder))
+        scattered()
         for name in odd_files.READERS:
             growth(name, Path(folder))
 

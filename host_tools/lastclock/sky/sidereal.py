@@ -1,4 +1,4 @@
-"""Sidereal time on this computer, by the firmware's own arithmetic."""
+"""Sidereal time on this computer, by the firmware's own formulas and series."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import NamedTuple, SupportsFloat
 
 from clockd.astro import sidereal
-from clockd.astro.nutation import eqeq_ns
 from clockd.astro.sidereal import DAY_US
 from clockd.basics.civil import date_text
 from lastclock.errors import InputError, warn
 from lastclock.iers import earth as iers
 from lastclock.inputs import angles, durations
 from lastclock.inputs.instants import Instant, each, hours_text, iso, parse_day, parse_instant
+from lastclock.sky.series import eqeq_ns
 
 Amount = str | SupportsFloat
 
