@@ -1,6 +1,6 @@
 """What the timebase keeps through a reboot, as the data of time.json."""
 
-from clockd.timebase import history
+from clockd.timebase import claims_file, history
 from clockd.timebase.chip import ROOM_QUARTER_C, Curve, Point
 
 TYPE_CHECKING = False
@@ -17,7 +17,6 @@ _CHIP = (
     "set_s source fixed_s count_s ahead_ns bound_ns grown_ns quarter_c history aging doubt_ppb"
     " suspect_ppb suspected_s crystal_ppm intervals origin span_s blind_s quarter_sum square_sum"
 )
-_WITNESS = "standing reason covered proven bias_us since_s heard_s within_us grown_ns"
 
 
 def dump(timebase: "Timebase") -> "dict[str, Any]":
@@ -26,11 +25,7 @@ def dump(timebase: "Timebase") -> "dict[str, Any]":
     data["origin"] = list(chip.origin or ())
     data["curve"] = list(chip.curve) if chip.curve else None
     data["uncommitted_us"] = timebase.own.moved_us - timebase.committed_us
-    data["cold_s"] = claims.cold_s if claims else 0
-    data["witnesses"] = {
-        name: [witness.fast_us()] + [getattr(witness, field) for field in _WITNESS.split()]
-        for name, witness in (claims.witnesses.items() if claims else ())
-    }
+    data.update(claims_file.dump(claims))
     return data
 
 
@@ -43,13 +38,7 @@ def restore(timebase: "Timebase", data: "dict[str, Any]", version: int) -> None:
     fields["curve"] = Curve(*data["curve"]) if data["curve"] else None
     own.chip.restore(fields)
     timebase.committed_us = own.moved_us - data["uncommitted_us"]
-    if claims:
-        claims.cold_s = data["cold_s"]
-        for name, values in data["witnesses"].items():
-            witness = claims.witness(name)
-            witness.claim(values[0], 0, False)
-            for field, value in zip(_WITNESS.split(), values[1:]):
-                setattr(witness, field, value)
+    claims_file.restore(claims, data)
 
 
 def _from_format_1(old: "dict[str, Any]") -> "dict[str, Any]":
