@@ -116,7 +116,7 @@ def test_format_1_keeps_its_rate_and_history_when_it_is_next_saved(make_rig, tmp
     rig.clock.sync(host_error=0)
     rig.power_cycle()
     drift = rig.clock.drift()
-    assert json.loads((rig.flash / "time.json").read_text())["format"] == 2
+    assert json.loads((rig.flash / "time.json").read_text())["format"] == 3
     assert (drift.history[:2], drift.aging, round(drift.rate_ppm, 1)) == (history, 15, 1.5)
 
 

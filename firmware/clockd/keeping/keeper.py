@@ -45,6 +45,11 @@ class Keeper:
     def offer(self, sample: "Sample") -> bool:
         """From GPS or NTP. False while the clock makes no use of that source."""
         timebase = self.timebase
+        if sample.source == "ut1_server":
+            from clockd.timebase import ut1_server
+
+            ut1_server.hear(timebase, sample, ticks_us())  # which raises if it is refused
+            return True
         if self._busy or self._pending:
             return True
         if timebase.offer(sample, ticks_us()):

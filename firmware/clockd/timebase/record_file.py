@@ -9,7 +9,7 @@ if TYPE_CHECKING:
 
     from clockd.timebase.core import Timebase
 
-FORMAT = 2
+FORMAT = 3
 _FORMAT_1_WANDER_PPB = 100
 _FORMAT_1_GROWTH_PPT = 3000
 # The names are part of the format.
@@ -25,6 +25,7 @@ def dump(timebase: "Timebase") -> "dict[str, Any]":
     data["origin"] = list(chip.origin or ())
     data["curve"] = list(chip.curve) if chip.curve else None
     data["uncommitted_us"] = timebase.own.moved_us - timebase.committed_us
+    data["ut1_reading"] = timebase.earth.reading  # the fields of a `ut1.Reading`
     data.update(claims_file.dump(claims))
     return data
 
@@ -38,6 +39,7 @@ def restore(timebase: "Timebase", data: "dict[str, Any]", version: int) -> None:
     fields["curve"] = Curve(*data["curve"]) if data["curve"] else None
     own.chip.restore(fields)
     timebase.committed_us = own.moved_us - data["uncommitted_us"]
+    timebase.earth.keep(data["ut1_reading"] if version >= 3 else None)
     claims_file.restore(claims, data)
 
 
