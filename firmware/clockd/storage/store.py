@@ -4,10 +4,14 @@ import json
 import os
 from binascii import crc32
 
+from clockd.basics.const import const
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
     from typing import Any
+
+_FROM_END = const(2)
 
 # File name -> "corrupt", "set_aside", "newer" or "unsaved". Status reports these.
 problems: dict[str, str] = {}
@@ -17,7 +21,9 @@ def load(name: str, adopt: "Callable[[Any, int], None]", newest: int = 1) -> Non
     """Pass the file's data and format to `adopt`, which may raise. No file is no fault."""
     try:
         with open(name, "rb") as file:
-            raw = file.read(min(os.stat(name)[6], 8000)).strip()
+            size = file.seek(0, _FROM_END)  # `os.stat` would search the folder again
+            file.seek(0)
+            raw = file.read(min(size, 8000)).strip()
         record = json.loads(raw)
         if record["format"] > newest:
             problems[name] = "newer"
