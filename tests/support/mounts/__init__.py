@@ -1,7 +1,7 @@
 """Model mounts, written from the mounts' own source and from their drivers', not from ours."""
 
 from support.mounts.base import on_a_pty, wire
-from support.mounts.handsets import NexStar, SynScan
+from support.mounts.handsets import NexStar, NexStarPlus, SynScan
 from support.mounts.ioptron import IOptron
 from support.mounts.lx200 import (
     AstroPhysics,
@@ -27,6 +27,7 @@ __all__ = [
     "IOptron",
     "Meade",
     "NexStar",
+    "NexStarPlus",
     "OnStep4",
     "OnStepX",
     "SynScan",

@@ -19,10 +19,11 @@ class Mount:
     within_s = 0.05  # how far off the best sync leaves it: a site in arcseconds costs 0.033 s
 
     def __init__(self):
-        self.ahead = timedelta(days=-1234.567)  # its UTC minus the truth
+        self.ahead = timedelta(days=-1234.567)  # its clock minus true UTC
         self.zone_h, self.east_deg, self.latitude = -7.0, -100.0, 20.0
         self.summer = False
         self.motion = "still"
+        self.aligned = False
         self.refuses = self.ignores = self.dies_at = None  # each, how a command begins
         self.heard = []
         self.now_us = 0

@@ -17,9 +17,11 @@ def _angle(value):
 
 class NexStar(Mount):
     setting = "nexstar"
-    lengths: ClassVar = {"H": 9, "W": 9, "K": 2, "P": 8, "T": 2}
-    # What the drivers ask as they connect. It is an AVX that has not been aligned.
-    constants: ClassVar = {"V": "\x04\x15#", "m": "\x14#", "J": "\0#", "p": "W#", "T": "#"}
+    zones_an_hour: ClassVar = {"h": 1}  # by the letter that reads the time
+    yes, no = "\1#", "\0#"
+    lengths: ClassVar = {"H": 9, "I": 9, "W": 9, "K": 2, "P": 8, "T": 2}
+    # What the drivers ask as they connect. It is an AVX.
+    constants: ClassVar = {"V": "\x04\x15#", "m": "\x14#", "p": "W#", "T": "#"}
 
     def __init__(self):
         super().__init__()
@@ -29,13 +31,13 @@ class NexStar(Mount):
         return pending if len(pending) == self.lengths.get(pending[0], 1) else None
 
     def writes(self):
-        return [command for command in self.heard if command[0] in "HW"]
+        return [command for command in self.heard if command[0] in "HIW"]
 
     def answer(self, command):
         letter, data = command[0], [ord(c) for c in command[1:]]
-        if letter == "H":
+        if letter.isupper() and letter.lower() in self.zones_an_hour:
             hour, minute, second, month, day, year, zone, self.summer = data
-            self.zone_h = zone - 256 * (zone > 127)
+            self.zone_h = (zone - 256 * (zone > 127)) / self.zones_an_hour[letter.lower()]
             self.ahead += datetime(2000 + year, month, day, hour, minute, second) - self.local()
             return "#"
         if letter == "W":
@@ -48,12 +50,14 @@ class NexStar(Mount):
             return _text(*[7] * data[6], *[0] * (data[1] not in (16, 17)))
         now = self.local()
         clock = (now.hour, now.minute, now.second, now.month, now.day, now.year - 2000)
+        if letter in self.zones_an_hour:
+            return _text(*clock, int(self.zone_h * self.zones_an_hour[letter]), self.summer)
         axes = f"{int(self.hour_angle_deg() / 360 * 2**24) << 8:08X},20000000#"
         return (
             self.constants
             | {
                 "K": command[1:] + "#",
-                "h": _text(*clock, int(self.zone_h), self.summer),
+                "J": self.yes if self.aligned else self.no,
                 "w": _text(*_angle(self.latitude), *_angle(self.east_deg)),
                 "L": "1#" if self.motion == "slewing" else "0#",  # only a goto counts
                 "t": _text(2 if self.motion == "tracking" else 0),
@@ -63,6 +67,13 @@ class NexStar(Mount):
         ).get(letter, "")
 
 
+class NexStarPlus(NexStar):
+    """Version 5.28, which also has its zone in quarters of an hour."""
+
+    zones_an_hour: ClassVar = {"h": 1, "i": 4}
+    constants = NexStar.constants | {"V": "\x05\x1c#", "v": "\x11#"}
+
+
 class SynScan(NexStar):
-    setting = "synscan"
-    constants = NexStar.constants | {"V": "042705#", "m": "\x01#", "J": "\x01#"}
+    setting, yes, no = "synscan", "1#", "0#"
+    constants = NexStar.constants | {"V": "042705#", "m": "\x01#"}

@@ -2,6 +2,8 @@
 
 import re
 from datetime import datetime, timedelta
+from functools import reduce
+from operator import xor
 from typing import ClassVar
 
 from support import truth
@@ -24,6 +26,11 @@ def hms(seconds, places=0):
     return text[: 9 + places].rstrip(".") + "#"
 
 
+def checked(text):
+    """With Gemini's checksum."""
+    return text + chr(reduce(xor, text.encode()) % 128 + 64) + "#"
+
+
 class Meade(Mount):
     """An Autostar."""
 
@@ -43,7 +50,7 @@ class Meade(Mount):
     date_reply = "1Updating Planetary Data#" + " " * 30 + "#"
     date_busy_s = 2.0
     unknown = ""
-    utc_date = arcsec = False
+    utc_date = arcsec = parked = False
     keeps_local_time = True  # when the offset changes; or else it keeps UTC
     zones_h = (-12, 14)
 
@@ -58,14 +65,18 @@ class Meade(Mount):
 
     def status(self):
         tracking = self.motion in ("tracking", "slewing")
+        stars = ("P" if self.parked else "2") if self.aligned else "0"
         return {
             "\x06": "P",  # the mounting, whatever it is doing
-            "GW": "PT1" if tracking else "PN0#",  # some leave the # off
+            "GW": f"PT{stars}" if tracking else f"PN{stars}#",  # some leave the # off
             "D": "\x7f#" if self.motion == "slewing" else "#",
         }
 
     def clock_text(self, seconds):
         return hms(seconds)
+
+    def zone_text(self):
+        return f"{-self.zone_h:+05.1f}#".replace(".0", "")
 
     def local_s(self):
         local = self.local()
@@ -81,7 +92,7 @@ class Meade(Mount):
             "GR": lambda: self.clock_text((self.lst_s() - self.hour_angle_deg() * 240) % 86400),
             "GD": lambda: dms(45, 2, True),
             "GC": lambda: f"{self.local():%m/%d/%y}#",
-            "GG": lambda: f"{-self.zone_h:+05.1f}#".replace(".0", ""),
+            "GG": self.zone_text,
             "Gg": lambda: dms(self.west_deg(), 3, self.arcsec),
             "Gt": lambda: dms(self.latitude, 2, self.arcsec),
         }.get(name, lambda: None)()
@@ -119,13 +130,13 @@ class Meade(Mount):
 
 
 class Classic(Meade):
-    """No :GW#, and whole hours."""
+    """No :GW#, and whole hours. Its bars show the distance to its target, even at rest."""
 
     forms = Meade.forms | {"G": r"[+-]\d\d", "g": r"\d{3}\*\d\d"}
 
     def status(self):
         landed = self.motion in ("still", "by hand")
-        return {"\x06": "L" if landed else "P", "D": super().status()["D"]}
+        return {"\x06": "L" if landed else "P", "D": "\xff" * 5 + " " * 27 + "#"}
 
     def get(self, name):
         return dms(-self.east_deg % 360, 3, False, False) if name == "Gg" else super().get(name)
@@ -165,6 +176,9 @@ class AstroPhysics(Meade):
     def clock_text(self, seconds):  # the short format, as after power-up
         return f"{int(seconds // 3600):02}:{int(seconds % 3600 // 6) / 10:04.1f}#"
 
+    def zone_text(self):
+        return "-" * (self.zone_h > 0) + self.clock_text(abs(self.zone_h) * 3600)
+
     def get(self, name):
         return f"{self.local():%m:%d:%y}#" if name == "GC" else super().get(name)
 
@@ -173,26 +187,40 @@ class AstroPhysicsCp2(AstroPhysics):
     def status(self):
         return {"GC": "", "GOS": ""}
 
+    def zone_text(self):
+        codes = ["A5", "A4", "A3", "A2", "A1", "00", "@9", "@8", "@7", "@6", "@5", "@4"]
+        text = super().zone_text()
+        return codes[int(self.zone_h) - 1] + text[3:] if self.zone_h >= 1 else text
+
 
 class Gemini(Meade):
     setting = "gemini"
     forms = Meade.forms | {"G": r"[+-]\d\d?(\.0)?"}
-    constants = Meade.constants | {"GVN": "5.21#", "GV": "521#", "h?": "0", "Gm": "W#", "<": "#"}
+    constants = Meade.constants | {"GVN": "5.21#", "GV": "521#", "h?": "0", "Gm": "W#"}
     date_reply, date_busy_s = "1Updating planetary data#" + " " * 24 + "#", 0
-    keeps_local_time = False
+    keeps_local_time = zoned = False
 
     def command_in(self, pending):
         if pending[0] == "<":  # a native query: its number, a colon, a checksum and a #
-            return "<" if pending[-3:-2] == ":" else None
+            return pending if pending[-3:-2] == ":" else None
         return super().command_in(pending)
+
+    def answer(self, command):
+        if command[0] != "<":
+            return super().answer(command)
+        flags = str(4 + 3 * self.aligned)  # an object is selected
+        return checked(flags) if command == checked("<99:") else "#"
 
     def status(self):
         speed = {"still": "N", "tracking": "T", "slewing": "S", "by hand": "C"}
         return {"\x06": "G#", "Gv": speed[self.motion]}
 
     def set(self, letter, value):
-        zoned = any(command.startswith(":SG") for command in self.heard)
-        return super().set(letter, value) if zoned or letter in "gt" else "0"
+        """The offset must come before each new date and time."""
+        if letter in "CL" and not self.zoned:
+            return "0"
+        self.zoned = letter != "L" and (self.zoned or letter == "G")
+        return super().set(letter, value)
 
 
 class GeminiDouble(Gemini):
@@ -216,19 +244,26 @@ class TenMicron(Meade):
     }
     constants = Meade.constants | {
         "GVZ": "Q-TYPE2012#", "GRTMP": "+010.0#", "GRPRS": "1000.0#", "modelcnt": "0#",
-        "getalst": "0#", "Guaf": "0", "Ginfo": "1.0,45.0,W,0.0,45.0,2461415.6,7,0#",
+        "Guaf": "0", "Ginfo": "1.0,45.0,W,0.0,45.0,2461415.6,7,0#",
     }  # fmt: skip
     date_busy_s, arcsec, keeps_local_time = 0, True, False
+    dut1_us = 0  # from a table of its own
+
+    def lst_s(self):
+        return (super().lst_s() + self.dut1_us * 1.0027379e-6) % 86400
 
     def status(self):
         state = {"still": "5#", "tracking": "0#", "slewing": "6#", "by hand": "6#"}
-        return {"\x06": "L", "Gstat": state[self.motion]}
+        return {"\x06": "L", "Gstat": state[self.motion], "getalst": f"{25 * self.aligned}#"}
 
 
 class TenMicronUltra(TenMicron):
     """After another client has sent :U2#."""
 
     date_reply = "1"
+
+    def zone_text(self):
+        return "+-"[self.zone_h > 0] + hms(abs(self.zone_h) * 3600, 1)
 
     def set(self, letter, value):
         return super().set(letter, re.sub(r"20(\d\d)-(\d\d)-(\d\d)", r"\2/\3/\1", value))
@@ -249,7 +284,9 @@ class Zwo(Meade):
     }
     constants = Meade.constants | {"GT": "0#", "Ggr": "0.5#", "GBu": "1#", "Gm": "N#", "GAT": "0#"}
     date_reply, date_busy_s = "1", 0
-    parked = False
+
+    def zone_text(self):
+        return dms(-self.zone_h, 2, False, mark=":")
 
     def status(self):
         # What a move by the arrow keys shows is not documented, so assume that it shows nothing.

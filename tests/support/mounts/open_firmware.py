@@ -1,4 +1,7 @@
-"""OnStep 4.24, OnStepX 10.28 and TeenAstro 1.5 and 1.6, from their command handlers."""
+"""OnStep 4.24, OnStepX 10.28 and TeenAstro 1.5 and 1.6, from their command handlers.
+
+Those of OnStepX and TeenAstro 1.6 were corrected from what desktop builds of them did.
+"""
 
 import base64
 from datetime import datetime, timedelta
@@ -33,7 +36,12 @@ class OnStepX(Meade):
         self.latitude = 0.0  # a new controller
 
     def status(self):
-        return {"\x06": "P", "GU": self.flags[self.motion]}
+        stars = 3 * (self.aligned and not self.parked)  # parking keeps the model, not the count
+        model = {"GX09": f"{stars}#", "GX02": f"{-95 * self.aligned}#", "GX03": "0#"}
+        return {"\x06": "P", "GU": self.flags[self.motion]} | model
+
+    def zone_text(self):
+        return dms(-self.zone_h, 2, False, mark=":")
 
     def clock_text(self, seconds):
         return hms(seconds + 0.5)  # it rounds
@@ -75,7 +83,15 @@ class TeenAstro(Meade):
     def status(self):
         state = {"tracking": "1", "slewing": "2"}.get(self.motion, "0")
         guiding = "G-> " if self.motion == "by hand" else "    "
-        return {"GXI": f"{state}0p{'H' if self.at_home else ' '}4{guiding} 00EEA0A#"}
+        place = "pP"[self.parked] + " H"[self.at_home]
+        return {"GXI": f"{state}0{place}4{guiding} 0{self.aligned:d}EEA0A#"}
+
+    def zone_text(self):
+        return f"{-self.zone_h:+05.1f}#"
+
+    def set_zone(self, value):  # it has answered 1 to twelve hours, which it does not store
+        if abs(degrees(value)) < 12:
+            super().set_zone(value)
 
     def get(self, name):
         return {
@@ -85,7 +101,12 @@ class TeenAstro(Meade):
         }.get(name, lambda: Meade.get(self, name))()
 
     def set(self, letter, value):
-        return "0" if letter in "gt" and not self.at_home else super().set(letter, value)
+        if letter in "gt" and not (self.at_home or self.parked):
+            return "0"
+        if letter == "g":  # it starts its sidereal time afresh from its RTC's whole seconds
+            self.set_date(timedelta())
+        self.aligned &= letter != "t"
+        return super().set(letter, value)
 
     def set_time(self, seconds):
         midnight = datetime.combine(self.utc(), datetime.min.time())
@@ -98,5 +119,8 @@ class TeenAstro(Meade):
 class TeenAstro16(TeenAstro):
     def status(self):
         state = {"tracking": 1, "slewing": 2}.get(self.motion, 0) | self.at_home << 6
-        packet = bytes((state, 0x14, 0x20 | (self.motion == "by hand"))) + bytes(99)
+        state |= self.parked << 5
+        packet = bytes(
+            (state, 0x14 | self.aligned << 3, 0x20 | (self.motion == "by hand"))
+        ) + bytes(99)
         return {"GXAS": base64.b64encode(packet).decode() + "#"}
