@@ -1,4 +1,4 @@
-"""The command that sets the mount."""
+"""The commands that set and check the mount."""
 
 from clockd.console.command import Command
 from clockd.runtime.tasks import IDLE, LOAD_US
@@ -8,43 +8,45 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from clockd.console.access import Access
     from clockd.console.command import Reply, Request
+    from clockd.feed.mounts.job import Job
     from clockd.runtime.tasks import Steps
 
 
 def do_mount(access: "Access", request: "Request") -> "Steps[Reply]":
-    action, options = request.arguments[0], request.options
-    force = options.get("force", "off")
-    if action != "sync" or force not in ("on", "off"):
-        raise ValueError("the form is: mount sync [force=on]")
+    action, force = request.arguments[0], request.options.get("force", "off")
+    if (action, force) not in (("sync", "on"), ("sync", "off"), ("check", "off")):
+        raise ValueError("the forms are: mount sync [force=on], and mount check")
     if access.view.values["feed"] != "mount" or "feed" not in access.parts.running:
         raise OSError("set feed=mount first")
-    view, feed = access.view, access.parts.running["feed"]
-    if view.problem:
-        raise OSError("nothing was set; the clock's own time is not trusted: " + view.problem)
-    if view.values["mount"] == "none" or view.values["latitude"] is None:
-        raise OSError("set mount and latitude first")
+    feed = access.parts.running["feed"]
     yield LOAD_US
     from clockd.feed.mount import Feed
-    from clockd.feed.mounts import families
 
     link = feed.link
     assert isinstance(link, Feed)
-    family = families.family(view.values["mount"])
-    yield LOAD_US
-    from clockd.feed.mounts.sync import Sync
+    job: Job
+    if action == "sync":
+        from clockd.feed.mounts.sync import Sync
 
-    sync = Sync(link, family)
-    link.job = sync.run(force == "on")
-    while not (sync.result or sync.failure):
+        yield LOAD_US  # for the make
+        job = sync = Sync(link.wire, force == "on")
+    else:
+        from clockd.feed.mounts.check import Check
+
+        yield LOAD_US
+        job = Check(link.wire)
+    link.job = job.run()
+    while not (job.result or job.failure):
         if access.parts.running.get("feed") is not feed:
-            sync.fail("the feed failed: see log")
+            job.fail("the feed failed: see log")
         yield IDLE
-    events.add("mount sync: " + (sync.failure or "done"))
-    if sync.warning():
-        events.add("mount sync: the hemisphere has changed")
-    if sync.failure:
-        raise OSError(sync.failure)
-    return sync.result
+    if action == "sync":
+        events.add("mount sync: " + (job.failure or "done"))
+        if sync.account.crossed():
+            events.add("mount sync: the hemisphere has changed")
+    if job.failure:
+        raise OSError(job.failure)
+    return job.result
 
 
 COMMANDS = {"mount": Command(do_mount, 1, "force")}

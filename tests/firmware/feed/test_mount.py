@@ -22,7 +22,13 @@ MAKES = [
     mounts.SynScan,
     mounts.IOptron,
 ]
-VARIANTS = [mounts.Classic, mounts.GeminiDouble, mounts.TenMicronUltra, mounts.TeenAstro16]
+VARIANTS = [
+    mounts.Classic,
+    mounts.GeminiDouble,
+    mounts.TenMicronUltra,
+    mounts.TeenAstro16,
+    mounts.NexStarPlus,
+]
 FAMILIES = [mounts.OnStepX, mounts.NexStar, mounts.IOptron]
 # Longitude, latitude and UTC offset. At 35 deg 35' 35" a handset's replies are full of "#".
 SITES = [
@@ -32,8 +38,11 @@ SITES = [
     (35.593056, 35.593056, -3.5),
     (179.9999, -43.9, 12.75),
 ]
-READS = r"\x06|:(GS[HaL]?|G[LCRDWHUv]|G[gt][Hf]?|GOS|Gstat|Gps|GXI|GXAS|D|GLS|GUT)#|[hwLtz]"
-WRITES = r":(S[GgtCL][ +\-0-9*:./]+|SH0|SDS0|S(LO|LA|UT)[+\-0-9]+)#|[HW].{8}"
+READS = (
+    r"\x06|[hiwJLtVz]|<99:F#"
+    r"|:(GS[HaL]?|G[GLCRDWHUv]|G[gt][Hf]?|GOS|Gstat|getalst|Gps|GX(I|AS|0[239])|D|GLS|GUT)#"
+)
+WRITES = r":(S[GgtCL][ +\-0-9*:./]+|SH0|SDS0|S(LO|LA|UT)[+\-0-9]+)#|[HIW].{8}"
 
 
 def error_s(rig, mount):
@@ -65,21 +74,20 @@ def test_the_mount_ends_up_with_the_right_sidereal_time(rig, model):
 
 
 @pytest.mark.parametrize("model", [mounts.OnStep4, mounts.OnStepX])
-def test_onstep_gets_ut1_and_only_the_offsets_that_it_knows(rig, model):
+def test_onstep_gets_only_the_offsets_that_it_knows(rig, model):
     rig.dut1_us = -400_000
     mount = wire(rig, model, dut1=-0.4)
-    for utc_offset, sent in (("+5:30", "-05:30"), ("+5:15", "+00"), ("+0:30", "+00")):
+    for utc_offset, zone_h in (("+5:30", 5.5), ("+5:15", 0), ("+5:45", 5.75), ("+0:30", 0)):
         rig.clock.set(utc_offset=utc_offset)
-        mount.heard.clear()
         rig.clock.sync_mount()
-        assert mount.writes()[0] == f":SG{sent}#"
+        assert mount.zone_h == zone_h
         assert abs(error_s(rig, mount)) < 0.04
 
 
 def test_an_offset_that_the_mount_refuses_is_sent_again_as_zero(rig, rig_cli):
-    mount = wire(rig, mounts.TeenAstro, utc_offset=13)
+    mount = wire(rig, mounts.OnStepX, utc_offset=14)
     assert "so it was set to UTC" in rig_cli(rig, "mount", "sync").stderr
-    assert mount.writes()[:2] == [":SG-13#", ":SG+00#"]
+    assert mount.writes()[2:4] == [":SG-14#", ":SG+00#"]
     assert abs(error_s(rig, mount)) < 0.05
 
 
@@ -173,29 +181,30 @@ def test_the_sync_says_what_it_changed(rig, rig_cli):
     assert "latitude" not in result.stdout and result.stderr == ""
 
 
-BEFORE_DATE = "only part was set (UTC offset, longitude, latitude)"
+AFTER_SITE = "only part was set (longitude, latitude)"
+BEFORE_DATE = "only part was set (longitude, latitude, UTC offset)"
 UNCHECKED = "all was set, but the check failed; "
 
 
 @pytest.mark.parametrize(
     ("model", "habit", "command", "words"),
     [
-        (mounts.Meade, "refuses", ":SG", "nothing was set; the mount refused :SG+00#"),
-        (mounts.Meade, "refuses", ":Sg", "only part was set (UTC offset); the mount refused :Sg"),
-        (mounts.Meade, "refuses", ":St", "only part was set (UTC offset, longitude); the mount"),
+        (mounts.Meade, "refuses", ":SG", AFTER_SITE + "; the mount refused :SG+00#"),
+        (mounts.Meade, "refuses", ":Sg", "nothing was set; the mount refused :Sg"),
+        (mounts.Meade, "refuses", ":St", "only part was set (longitude); the mount"),
         (mounts.Meade, "refuses", ":SC", BEFORE_DATE + "; the mount refused :SC"),
         (mounts.Meade, "refuses", ":SL", BEFORE_DATE[:-1] + ", date); the mount refused :SL"),
         (mounts.Meade, "dies_at", ":Gt", "nothing was set; no reply to ':Gt#'"),
-        (mounts.Meade, "dies_at", ":SG", "nothing was set but perhaps its UTC offset; no reply"),
+        (mounts.Meade, "dies_at", ":Sg", "nothing was set but perhaps its longitude; no reply"),
         (mounts.Meade, "dies_at", ":SC", BEFORE_DATE + " and perhaps its date; no reply"),
-        (mounts.Meade, "dies_at", ":GC", UNCHECKED + "no reply to ':GC#'"),
-        (mounts.Meade, "ignores", ":SG", UNCHECKED + "its sidereal time is still"),
-        (mounts.Meade, "ignores", ":Sg", UNCHECKED + "its longitude reads back as -100.0"),
-        (mounts.Meade, "ignores", ":St", UNCHECKED + "its latitude reads back as 20.0"),
+        (mounts.Meade, "dies_at", ":SG", AFTER_SITE + " and perhaps its UTC offset; no reply"),
+        (mounts.Meade, "ignores", ":SG", AFTER_SITE + "; the mount refused :SG+00#"),
+        (mounts.Meade, "ignores", ":Sg", AFTER_SITE + "; its longitude reads back as -100.0"),
+        (mounts.Meade, "ignores", ":St", AFTER_SITE + "; its latitude reads back as 20.0"),
         (mounts.Meade, "ignores", ":SC", UNCHECKED + "its date reads back"),
-        (mounts.Meade, "ignores", ":SL", UNCHECKED + "its time reads back"),
-        (mounts.Autostar2, "ignores", ":SH", "nothing was set; the mount refused :SH0#"),
-        (mounts.NexStar, "ignores", "W", UNCHECKED + "its latitude reads back"),
+        (mounts.Meade, "ignores", ":SL", UNCHECKED + "its clock reads back"),
+        (mounts.Autostar2, "ignores", ":SH", AFTER_SITE + "; the mount refused :SH0#"),
+        (mounts.NexStar, "ignores", "W", "only part was set (latitude and longitude); its lat"),
         (mounts.NexStar, "ignores", "H", UNCHECKED + "its clock reads back"),
         (mounts.NexStar, "dies_at", "H", "only part was set (latitude and longitude) and perhaps"),
         (mounts.IOptron, "ignores", ":SUT", UNCHECKED + "its clock reads back"),
@@ -225,7 +234,7 @@ def test_midnight_does_not_fall_between_date_and_time(make_rig):
         (mounts.OnStepX, "onstepx", 60),
         (mounts.OnStep4, "onstep", 60),
         (mounts.OnStep4, "onstepx", 800),  # the wrong one of the two
-        (mounts.OnStepX, "none", 800),  # which rounds
+        (mounts.OnStepX, "meade", 800),  # which rounds
         (mounts.Meade, "meade", 800),  # which cuts short
         (mounts.GeminiDouble, "gemini", 60),
         (mounts.TeenAstro, "teenastro", 60),
@@ -261,7 +270,7 @@ def test_status_says_how_fast_the_mount_is(rig, rig_cli, model):
 def test_a_troubled_mount_never_stalls_the_tick(rig, model, trouble):
     mount = wire(rig, model, feed_baud=19200 if trouble == "wrong baud" else model.baud)
     if trouble == "slow":
-        mount.delay_s = 3
+        mount.delay_s = 5
     elif trouble == "babbling":
         mount.answer = lambda command: "\xff1..2:#" * 40
     words = failure(rig)
@@ -276,7 +285,7 @@ def test_a_troubled_mount_never_stalls_the_tick(rig, model, trouble):
 
 @pytest.mark.parametrize(
     ("model", "files"),
-    [(mounts.OnStepX, {"by_sidereal"}), (mounts.SynScan, {"nexstar", "by_clock"})],
+    [(mounts.OnStepX, {"by_sidereal"}), (mounts.SynScan, {"by_clock", "held"})],
 )
 def test_only_the_watcher_stays_in_a_small_heap(rig, model, files):
     wire(rig, model)
@@ -285,7 +294,8 @@ def test_only_the_watcher_stays_in_a_small_heap(rig, model, files):
     rig.clock.settings()
     rig.run(40)
     assert {name.split(".")[-1] for name in rig.modules() if ".mounts." in name} == files | {
-        "families"
+        "families",
+        "wire",
     }
     rig.clock.set(feed="off")
     assert not [name for name in rig.modules() if "mount" in name]

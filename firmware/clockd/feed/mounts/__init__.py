@@ -1,1 +1,1 @@
-"""One file a protocol family, loaded only when chosen. `sync.py` says what each provides."""
+"""Talking to mounts. All of it runs on CPython too, for a mount that hangs on a computer."""

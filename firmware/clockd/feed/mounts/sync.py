@@ -1,181 +1,167 @@
-"""`mount sync`: the steps that are the same for every mount, and the account of what was set.
+"""`mount sync`: the steps that are the same for every make. It writes only what differs."""
 
-A family's file has the conversations `site(link)`, `require_rest(sync)` and `write(sync)`. If its
-watcher does not judge the mount's clock, it also has `check_clock(sync)`.
-"""
+from clockd.basics.const import const
+from clockd.feed.mounts.account import degrees
+from clockd.feed.mounts.job import Job
 
-from clockd.basics.text import fixed
-from clockd.feed.mount import printable, wrapped
-
-TYPE_CHECKING = False
+TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from typing import Protocol, TypeAlias
+    from clockd.feed.mounts.held import Clock, Site
+    from clockd.feed.mounts.wire import Offset, Talk, Wire
 
-    from clockd.feed.mount import Feed, Talk
-
-    # Milliarcseconds north and east, and whether it takes itself to be in the south.
-    Site: TypeAlias = tuple[int, int, bool]
-
-    class Family(Protocol):
-        def site(self, link: Feed) -> Talk[Site]: ...
-        def require_rest(self, sync: "Sync") -> Talk[None]: ...
-        def write(self, sync: "Sync") -> Talk[None]: ...
+_SAME_MS = const(50)  # a site to the arcsecond alone costs 33 ms
+_CLOSE_MS = const(200)  # a clock is left alone only if it is shown to be this near
+_TICK_MS = const(1100)  # a handset may keep the phase of its old seconds
+_ROUGH_MS = const(3200)  # whole arcminutes cost 2 s, and mean for apparent time 1.2 s
+_MIDNIGHT_S = const(60)
 
 
-_NEW_HOME = {
-    "onstep": "reset home (:hF#)",
-    "onstepx": "reset home (:hF#)",
-    "ioptron": "set its hemisphere and zero position on the handset",
-}
-
-
-def _degrees(mas: int) -> str:
-    return fixed((mas + 18) // 36, 5)
-
-
-class Sync:
-    def __init__(self, link: "Feed", family: "Family") -> None:
-        time, values = link.time, link.time.values
-        self.link, self._family = link, family
-        self.zone_min = time.offset_min()  # a family makes it zero if the mount cannot take it
-        self.north_mas: int = (values["latitude"] or 0) * 36 // 10_000
-        self.east_mas: int = (values["longitude"] or 0) * 36 // 10_000
-        self.unsure = ""  # what was sent, but is neither accepted nor refused
-        self.result: dict[str, object] | None = None
-        self.failure = ""
-        self._done: list[str] = []
-        self._written = self._crossing = False
-
-    # For the families
-
-    def require(self, at_rest: bool, question: bytes, reply: bytes) -> None:
-        if not at_rest:
-            raise OSError(
-                "the mount does not show that it is at rest, and may be tracking or slewing"
-                " (%s gave %r)" % (printable(question), printable(reply[:24]))
-            )
-
-    def require_unmoved(self, unmoved: bool) -> None:
-        if not unmoved:
-            raise OSError("the mount is tracking or slewing (its position is changing)")
-
-    def wire_us(self, size: int) -> int:
-        return size * 10_000_000 // int(self.link.time.values["feed_baud"])
-
-    def set(self, what: str, command: bytes, yes: bytes = b"1") -> "Talk[None]":
-        """`yes` has the bytes that a reply of acceptance can begin with."""
-        self.unsure = what
-        self._judge(command, (yield from self.link.ask(command, 1)), yes)
-
-    def coming_s(self) -> int:
-        """Choose the TAI second at which `set_on_the_second` will send."""
-        self.link.timed_s = self.link.time.tai_s + 2
-        return self.link.timed_s
-
-    def set_on_the_second(self, what: str, command: bytes, yes: bytes = b"1") -> "Talk[None]":
-        link, time = self.link, self.link.time
-        link.timed = command
-        while link.timed:
-            if not 0 <= link.timed_s - time.tai_s <= 2 or time.problem:
-                link.timed = b""
-                raise OSError("the clock's time changed")
-            yield b""
-        self.unsure = what
-        self._judge(command, link.needed(command, (yield from link.hear(0, 1))), yes)
-
-    def _judge(self, command: bytes, reply: bytes, yes: bytes) -> None:
-        if reply[:1] not in yes + b"0e":  # ZWO refuses with e and a number
-            raise OSError("%s was answered %r" % (printable(command), printable(reply[:24])))
-        self.settle(command, reply[:1] in yes)
-
-    def settle(self, command: bytes, accepted: bool) -> None:
-        what, self.unsure = self.unsure, ""
-        if not accepted:
-            raise OSError("the mount refused " + printable(command))
-        self._done.append(what)
-
-    # The steps
-
-    def run(self, force: bool) -> "Talk[None]":
-        try:
-            self.result = yield from self._steps(force)
-        except (OSError, ValueError) as error:
-            self.fail(str(error))
+class Sync(Job):
+    def __init__(self, wire: "Wire", force: bool) -> None:
+        if wire.make == "none" or wire.time.values["latitude"] is None:
+            raise OSError("set mount and latitude first")
+        super().__init__(wire)
+        self._force, self.account = force, self._make.account
+        self._held: Clock | None = None  # its clock, if that could be read
+        self._was: Offset | None = None
 
     def fail(self, cause: str) -> None:
-        self.failure = "; ".join(filter(None, (self._extent(), cause, self.warning())))
+        self.failure = self.account.failure(cause)
 
-    def _extent(self) -> str:
-        if self._written:
-            return "all was set, but the check failed"
-        extent = "only part was set (%s)" % ", ".join(self._done) if self._done else ""
-        if self.unsure:
-            return (
-                (extent + " and" if extent else "nothing was set but")
-                + " perhaps its "
-                + self.unsure
-            )
-        return extent or "nothing was set"
-
-    def warning(self) -> str | None:
-        if not (self._crossing and "latitude" in "".join(self._done) + self.unsure):
-            return None
-        return (
-            "THE HEMISPHERE HAS CHANGED, and a goto could now hit the pier."
-            " First put the mount in its home position by hand, and "
-            + _NEW_HOME.get(self.link.time.values["mount"], "restart and realign it")
-        )
-
-    def _steps(self, force: bool) -> "Talk[dict[str, object]]":
-        link, family, time = self.link, self._family, self.link.time
-        was = yield from family.site(link)
-        south = self.north_mas < 0
-        self._crossing = was[2] != south or (was[0] < 0) != south
-        yield from link.compare()
-        was_fast_ms, was_within_ms = link.fast_ms, link.within_ms
+    def _steps(self) -> "Talk[dict[str, object]]":
+        make, account = self._make, self.account
+        was = yield from make.site()
+        south = make.north_mas < 0
+        account.crossing = was.south != south or (was.north_mas < 0) != south
+        yield from make.fit_zone()
         # A midnight between the date and the time would leave the mount a day out.
-        while not all(3 < time.local(time.tai_s, z)[1] < 86360 for z in (0, self.zone_min)):
-            yield b""
-        if not force:
-            yield from family.require_rest(self)
-        if time.problem:
-            raise OSError("the clock's own time is not trusted: " + time.problem)
-        yield from family.write(self)
-        self._written = True
-        now = yield from family.site(link)
-        fast_ms = yield from self._check(now)
-        changed = [name for n, name in enumerate(("latitude", "longitude")) if was[n] != now[n]]
-        if was_fast_ms is None or abs(was_fast_ms - fast_ms) > was_within_ms + link.within_ms:
-            changed.append("sidereal_time")
+        while not all(3 < make.now_s(z) % 86400 < 86400 - _MIDNIGHT_S for z in (0, make.zone_min)):
+            yield from self._wire.pause(500)
+        right = yield from self._clock_is_right(was)
+        before = self._was
+        latitude, longitude = self._differing(was)
+        if not self._force:
+            yield from make.require_rest()
+        aligned = yield from make.aligned()
+        if aligned:
+            self._guard_alignment(was, latitude or longitude, not (right and self._zoned()))
+        site = yield from self._write(was, latitude, longitude, right)
+        offset = yield from self._offset()
+        # A longitude that is told more coarsely than it is held can differ unseen until now.
+        coarse = was.step_mas > make.site_step_mas and not (longitude or aligned)
+        if coarse and abs(offset.fast_ms) > offset.within_ms + _CLOSE_MS:
+            site = yield from self._write_site(False, True)
+            offset = yield from self._offset()
+        if abs(offset.fast_ms) > offset.within_ms + _ROUGH_MS:
+            hint = "" if make.ut1 else ": it applies its own UT1-UTC, so renew its Earth data"
+            raise OSError("its sidereal time is still %s ms out%s" % (offset.fast_ms, hint))
+        moved = not before or (
+            abs(before.fast_ms - offset.fast_ms) > before.within_ms + offset.within_ms
+        )
+        changes = (
+            ("latitude", was.north_mas != site.north_mas),
+            ("longitude", was.east_mas != site.east_mas),
+            ("sidereal_time", moved),
+        )
         return {
-            "fast_ms": fast_ms,
-            "within_ms": link.within_ms,
-            "utc_offset_min": self.zone_min,
+            "fast_ms": offset.fast_ms,
+            "within_ms": offset.within_ms,
+            "utc_offset_min": make.zone_min,
+            "time_scale": "ut1" if make.ut1 else "utc",
             "was": {
-                "latitude": _degrees(was[0]),
-                "longitude": _degrees(was[1]),
-                "fast_ms": was_fast_ms,
+                "latitude": degrees(was.north_mas),
+                "longitude": degrees(was.east_mas),
+                "fast_ms": before and before.fast_ms,
             },
-            "changed": changed,
-            "hemisphere_changed": self._crossing,
-            "warning": self.warning(),
+            "written": account.done,
+            "changed": [name for name, changed in changes if changed],
+            "aligned": aligned,
+            "hemisphere_changed": account.crossing,
+            "warning": account.warning(),
         }
 
-    def _check(self, site: "Site") -> "Talk[int]":
-        """Gives how fast its sidereal time is."""
-        link = self.link
-        for n, sent_mas in enumerate((self.north_mas, self.east_mas)):
-            if abs(wrapped(site[n] - sent_mas, 1_296_000_000)) > 61_000:
-                name = ("latitude", "longitude")[n]
-                raise OSError("its %s reads back as %s" % (name, _degrees(site[n])))
-        if hasattr(self._family, "check_clock"):
-            yield from self._family.check_clock(self)
-        yield from link.compare()
-        if link.fast_ms is None:
-            raise OSError(link.time.problem or link.state)
-        if abs(link.clock_fast_ms or 0) > link.within_ms + 3000:
-            raise OSError("its clock reads back %s ms out" % link.clock_fast_ms)
-        # Whole arcminutes cost 2 s, mean for apparent time 1.2 s, and UTC for UT1 0.9 s.
-        if abs(link.fast_ms) > link.within_ms + 4100:
-            raise OSError("its sidereal time is still %s ms out" % link.fast_ms)
-        return link.fast_ms
+    def _differing(self, site: "Site") -> tuple[bool, bool]:
+        """Its latitude and its longitude. We round what we send, and it may cut its reply short."""
+        step_mas = max(self._make.site_step_mas, 1000)
+        same_mas = (site.step_mas if site.step_mas > step_mas else step_mas // 2) + 1000
+        return abs(site.north_off_mas) > same_mas, abs(site.east_off_mas) > same_mas
+
+    def _zoned(self) -> bool:
+        return self._held is not None and self._held.zone_min == self._make.zone_min
+
+    def _clock_is_right(self, site: "Site") -> "Talk[bool]":
+        make, wire = self._make, self._wire
+        self._was = self._held = None
+        try:
+            self._was = offset = yield from self._offset()
+            self._held = clock = yield from make.clock()
+            ahead_ms, taken_ms = make.ahead_ms(clock), wire.taken_ms
+            if (yield from make.wrong_date(clock.zone_min)):
+                return False
+        except (OSError, ValueError):  # a clock that was never set may say anything
+            return False
+        sidereal_ms = abs(offset.fast_ms - site.east_off_mas // 15) - offset.within_ms
+        if make.counts_sidereal:
+            near = abs(ahead_ms) <= clock.step_ms + _TICK_MS and offset.within_ms < _CLOSE_MS
+            return near and sidereal_ms <= _SAME_MS
+        if make.ut1 and sidereal_ms > _ROUGH_MS + site.step_mas // 15:
+            return False
+        # Its digits turn over at some moment, so each reading narrows down how far ahead it is.
+        least_ms, most_ms = ahead_ms - taken_ms, ahead_ms + clock.step_ms
+        start_ticks = wire.ticks_us()
+        while least_ms <= _SAME_MS and most_ms >= -_SAME_MS:
+            if max(-least_ms, most_ms) <= _CLOSE_MS:
+                return True
+            if wire.since_ms(start_ticks) > 2 * clock.step_ms + 1000:
+                break
+            clock = yield from make.clock(clock)
+            least_ms = max(least_ms, make.ahead_ms(clock) - wire.taken_ms)
+            most_ms = min(most_ms, make.ahead_ms(clock) + clock.step_ms)
+        return False
+
+    def _guard_alignment(self, was: "Site", site: bool, clock: bool) -> None:
+        if site:
+            what = "site (it has %s, %s)" % (degrees(was.north_mas), degrees(was.east_mas))
+        elif clock and self._make.time_spoils:
+            what = "time or UTC offset"
+        else:
+            return
+        if not self._force:
+            raise OSError(
+                "the mount is aligned, and a new %s would cost it that alignment;"
+                " force the sync only if you will align it again" % what
+            )
+        self.account.spoiling = True
+
+    def _write_site(self, latitude: bool, longitude: bool) -> "Talk[Site]":
+        yield from self._make.write_site(latitude, longitude)
+        site = yield from self._make.site()
+        latitude, longitude = self._differing(site)
+        if latitude or longitude:
+            name, mas = ("latitude", site.north_mas) if latitude else ("longitude", site.east_mas)
+            raise OSError("its %s reads back as %s" % (name, degrees(mas)))
+        return site
+
+    def _write(self, site: "Site", latitude: bool, longitude: bool, right: bool) -> "Talk[Site]":
+        """A new site or zone can move a clock that was `right`, so it is judged again."""
+        make = self._make
+        make.require_trust()
+        if latitude or longitude:
+            site = yield from self._write_site(latitude, longitude)
+            right = right and (yield from self._clock_is_right(site))
+        if not (right and self._zoned()):
+            yield from make.write_zone(self._held)
+            right = right and (yield from self._clock_is_right(site))
+        if right and self._zoned():
+            self.account.written = True
+            return site
+        yield from make.write_time()
+        self.account.written = True
+        clock = yield from make.clock()
+        ahead_ms = make.ahead_ms(clock)
+        if abs(ahead_ms) > clock.step_ms + self._wire.taken_ms + _TICK_MS:
+            raise OSError("its clock reads back %s ms out" % ahead_ms)
+        date = yield from make.wrong_date(clock.zone_min)
+        if date:
+            raise OSError("its date reads back as " + date)
+        return site

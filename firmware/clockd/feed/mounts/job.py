@@ -1,0 +1,38 @@
+"""What a sync and a check share: their guards, and how they end."""
+
+from clockd.feed.mounts.makes import make_for
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from clockd.feed.mounts.wire import Offset, Talk, Wire
+
+
+class Job:
+    """When `run` is over, there is a `result` or a `failure`."""
+
+    result: dict[str, object] | None = None
+    failure = ""
+
+    def __init__(self, wire: "Wire") -> None:
+        if wire.make == "none":
+            raise OSError("set mount first")
+        self._wire, self._make = wire, make_for(wire)
+
+    def run(self) -> "Talk[None]":
+        try:
+            self._make.require_trust()
+            self.result = yield from self._steps()
+        except (OSError, ValueError) as error:
+            self.fail(str(error))
+
+    def fail(self, cause: str) -> None:
+        self.failure = cause
+
+    def _steps(self) -> "Talk[dict[str, object]]":
+        raise NotImplementedError
+
+    def _offset(self) -> "Talk[Offset]":
+        offset = yield from self._make.offset()
+        self._make.require_trust()
+        assert offset
+        return offset
