@@ -5,6 +5,7 @@ import sys
 from dataclasses import dataclass, field
 from datetime import datetime
 from html import escape
+from math import ceil, floor, log10
 from pathlib import Path
 
 from lastclock.device.drift import Drift
@@ -12,6 +13,8 @@ from lastclock.errors import InputError, LastclockError
 from lastclock.inputs.textfile import write_atomically
 
 _Range = tuple[float, float]
+_WIDTH, _HEIGHT = 400, 236
+_MOST_TICKS = 6
 
 
 @dataclass(frozen=True)
@@ -41,11 +44,11 @@ def _panels(drift: Drift) -> list[_Panel]:
     ]
     curve = [(one.celsius, one.rate_ppm, one.uncertainty_ppm) for one in drift.curve]
     growth = drift.uncertainty_growth_ppm_per_year / 365
-    bound = [(d, 0.0, (drift.uncertainty_ppm + growth * d / 2) * d * 0.0864) for d in range(366)]
+    bound = [(d, (drift.uncertainty_ppm + growth * d / 2) * d * 0.0864, 0.0) for d in range(366)]
     return [
         _Panel(
             "Found fast at each sync (ms)",
-            "days before the last",
+            "days from the last sync",
             "No sync has found an offset yet",
             marks=marks,
         ),
@@ -54,45 +57,67 @@ def _panels(drift: Drift) -> list[_Panel]:
     ]
 
 
-def _svg_panel(panel: _Panel, top: int) -> list[str]:
+def _ticks(low: float, high: float) -> list[float]:
+    """Three to six round numbers within the range."""
+    decade = 10.0 ** floor(log10((high - low) / _MOST_TICKS))
+    steps = (decade * size for size in (1, 2, 2.5, 5, 10))
+    step = next(one for one in steps if (high - low) / one < _MOST_TICKS)
+    return [count * step for count in range(ceil(low / step), floor(high / step) + 1)]
+
+
+def _svg_panel(panel: _Panel, top: int) -> str:
+    (left, right), (low, high) = panel.ranges()
+
     def text(x: float, y: float, words: str, anchor: str = "middle") -> str:
         return f'<text x="{x:.0f}" y="{y:.0f}" text-anchor="{anchor}">{escape(words)}</text>'
 
-    parts = [text(200, top + 14, panel.title)]
-    if not (panel.band or panel.marks):
-        return [*parts, text(200, top + 80, panel.empty)]
-    (left, right), (low, high) = panel.ranges()
-
     def place(x: float, y: float) -> tuple[float, float]:
-        return 56 + 320 * (x - left) / (right - left), top + 134 - 110 * (y - low) / (high - low)
+        return 56 + 328 * (x - left) / (right - left), top + 184 - 152 * (y - low) / (high - low)
 
     def path(points: list[_Range], style: str) -> str:
         route = " ".join("{:.1f},{:.1f}".format(*place(*point)) for point in points)
         return f'<polyline points="{route}" {style}/>'
 
     line = 'fill="none" stroke="currentColor"'
-    parts.append(path([(left, high), (left, low), (right, low)], line))
-    parts.append(path([(left, 0), (right, 0)], line + ' opacity=".4"'))
+    parts = [text(_WIDTH / 2, top + 18, panel.title), text(220, top + 222, panel.x_label)]
+    for x in _ticks(left, right):
+        parts.append(path([(x, low), (x, high)], line + ' opacity=".25"'))
+        parts.append(text(place(x, low)[0], top + 202, f"{x:.10g}"))
+    for y in _ticks(low, high):
+        parts.append(path([(left, y), (right, y)], line + f' opacity="{0.25 if y else 0.7}"'))
+        parts.append(text(50, place(left, y)[1] + 5, f"{y:.10g}", "end"))
     upper = [(x, y + half) for x, y, half in panel.band]
     parts.append(path(upper + [(x, y - half) for x, y, half in panel.band[::-1]], 'opacity=".3"'))
-    parts.append(path([(x, y) for x, y, _ in panel.band], line))
+    parts.append(path([(x, y) for x, y, _ in panel.band], line + ' stroke-width="2"'))
     for x, y, half, believed in panel.marks:
         parts.append(path([(x, y - half), (x, y + half)], line))
         parts.append(text(place(x, y)[0], place(x, y)[1] + 4, "●" if believed else "×"))
-    for share in (0, 0.5, 1):
-        x, y = left + share * (right - left), low + share * (high - low)
-        parts.append(text(place(x, low)[0], top + 148, f"{round(x, 1):.3g}"))
-        parts.append(text(52, place(left, y)[1] + 4, f"{round(y, 2):.3g}", "end"))
-    return [*parts, text(216, top + 162, panel.x_label)]
+    return "".join(parts)
+
+
+def _svg(panels: list[_Panel]) -> str:
+    height = _HEIGHT * max(1, len(panels))
+    body = "".join(_svg_panel(panel, at * _HEIGHT) for at, panel in enumerate(panels))
+    return (
+        f'<svg xmlns="http://www.w3.org/2000/svg" width="{_WIDTH}" height="{height}" '
+        f'viewBox="0 0 {_WIDTH} {height}" fill="currentColor" font-size="14" '
+        f'font-family="sans-serif" role="img">{body}</svg>'
+    )
+
+
+def _telling(drift: Drift) -> list[_Panel]:
+    """One point is no plot, and until the rate is learned the rest is only the datasheet."""
+    return [one for one in _panels(drift) if len(one.marks) > 1 or (one.band and drift.corrected)]
 
 
 def svg(drift: Drift) -> str:
-    """In the colour of the text around it."""
-    parts = [part for n, one in enumerate(_panels(drift)) for part in _svg_panel(one, n * 180)]
-    return (
-        '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 400 540" fill="currentColor" '
-        f'font-size="12" font-family="sans-serif" role="img">{"".join(parts)}</svg>'
-    )
+    """The plots that have something to show, one above another, in the colour of the text."""
+    return _svg(_telling(drift))
+
+
+def svgs(drift: Drift) -> dict[str, str]:
+    """The same plots apart, by their titles."""
+    return {panel.title: _svg([panel]) for panel in _telling(drift)}
 
 
 def plot(drift: Drift, path: Path) -> None:
