@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import closing, suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from clockd.basics.instants import parse_iso
@@ -34,6 +34,9 @@ class Knowledge:
     findings: tuple[Finding, ...] = ()
     drift_summary: str = ""
     drift_svg: str = ""
+    plots: dict[str, str] = field(default_factory=dict)  # SVG, by title
+    events: tuple[str, ...] = ()
+    target_ra_s: float | None = None
 
 
 class Caretaker:
@@ -123,10 +126,16 @@ class Caretaker:
         now_s = console.transport.monotonic_s()
         if self._due("details", now_s, _DETAILS_EVERY_S):
             self._settings, self._events = clock.settings(), clock.log()
+            hours = self._settings.get("target_ra", "none")
+            target_ra_s = None if hours == "none" else float(hours) * 3600
+            knowledge = replace(knowledge, events=tuple(self._events), target_ra_s=target_ra_s)
         if self._due("drift", now_s, _DRIFT_EVERY_S):
             drift = clock.drift()
             knowledge = replace(
-                knowledge, drift_summary=drift.summary, drift_svg=drift_plot.svg(drift)
+                knowledge,
+                drift_summary=drift.summary,
+                drift_svg=drift_plot.svg(drift),
+                plots=drift_plot.svgs(drift),
             )
         self._publish(replace(knowledge, seen=seen, absence="the clock is slow to answer"), seen)
         return seen
@@ -163,6 +172,9 @@ class Caretaker:
         except (DeviceError, InputError) as error:
             self._log(f"Could not sync: {error}")
             return True
+        if not result.changed:
+            self._log_change("sync", f"Not syncing: {result.warnings[0]}")
+            return False
         before_ms, warnings = result.offset_before_ms, result.warnings
         if duties.disagrees(seen, self._host):
             problem = (

@@ -19,6 +19,7 @@ _OFFLINE = (
     "turn on its network time; or set its clock by hand, and start `lastclock serve "
     "--host-error 2s`, giving the most that it may be wrong"
 )
+_ROUGH = "give it a better time server, or state its real error with `lastclock serve --host-error`"
 _WHICH = "check this computer's clock; if that is right, run `lastclock sync` with `--host-error`"
 
 
@@ -78,7 +79,8 @@ def why_not_sync(seen: Sighting, host: HostClock, vouched: bool = False) -> Wait
     # A computer on its own drifts faster than the clock, so it must not renew the bound daily.
     worth_ms = host.error_s * 1000 * (1 if host.synchronised or not status.valid else 2)
     if not contradicted and status.error_bound_ms <= worth_ms:
-        return Wait("this computer's time is no better than the clock's")
+        remedy = None if status.valid else _ROUGH
+        return Wait("this computer's time is no better than the clock's", remedy)
     return None
 
 

@@ -1,139 +1,141 @@
-// Shows the clock's time. The browser only measures how long ago the server gave it.
+// Keeps the clock's time. The browser only measures how long ago the server gave it.
 "use strict";
 
-const SIDEREAL_RATE = 1.00273790935;
-const ASK_EVERY_MS = 2000;
-const SLOWEST_REPLY_MS = 1000; // when a slower one held is too uncertain to show
+var ASK_EVERY_MS = 2000;
+var GIVE_UP_MS = 4000;
+var SLOWEST_REPLY_MS = 1000; // when a slower one held is too uncertain to show
+var STATED_DELAY_MS = 50;
+var DASHES = "--:--:--";
 
-let report = null; // the last /page.json, with `atMs`, the instant that it describes
-let trouble = "waiting for the server";
-let tickTimer, askTimer;
-let asking = false;
-let shownLast = null;
+var report = null; // the last /page.json, with `atMs`, the instant that it describes
+var trouble = "waiting for the server";
+var tickTimer, askTimer;
+var asking = false;
+var unfolded = false;
+var shownLast = null;
 
-const byId = (id) => document.getElementById(id);
-
-function element(tag, text, ...children) {
-  const made = document.createElement(tag);
-  made.append(text, ...children); // strings go in as text, never as markup
-  return made;
-}
-
-function setText(id, text) {
-  if (byId(id).textContent !== text) byId(id).textContent = text;
-}
-
-function hms(second) {
-  const minute = Math.min(Math.floor(second / 60), 1439); // a leap second is 23:59:60
-  const parts = [Math.floor(minute / 60), minute % 60, second - minute * 60];
-  return parts.map((part) => String(part).padStart(2, "0")).join(":");
+function counterMs() {
+  return window.performance && performance.now ? performance.now() : Date.now();
 }
 
 function currentAgeS() {
   if (!report) return null;
-  const ageMs = performance.now() - report.atMs;
-  // performance.now() may stand still while a phone sleeps, but the date does not.
-  const sleptMs = Date.now() - report.dateMs - ageMs;
-  return ageMs < report.good_for_s * 1000 && sleptMs < 500 ? ageMs / 1000 : null;
-}
-
-function showAlarm(text) {
-  byId("alarm").hidden = !text;
-  setText("alarm", text);
+  var ageMs = counterMs() - report.atMs;
+  // The counter may stand still while a phone sleeps, but the date does not.
+  var sleptMs = Date.now() - report.dateMs - ageMs;
+  return ageMs >= 0 && ageMs < report.good_for_s * 1000 && sleptMs < 500 ? ageMs / 1000 : null;
 }
 
 // Each of these two returns the seconds until its digits next change.
-function showLast(ageS) {
-  const lastS = (report.last_s + ageS * SIDEREAL_RATE) % 86400;
-  const second = Math.floor(lastS);
+function advanceLast(ageS) {
+  var lastS = (report.last_s + ageS * SIDEREAL_RATE) % DAY_S;
+  var second = Math.floor(lastS);
   // A new report may put a tick that has just been shown a moment later.
-  const justTicked = (second + 1) % 86400 === shownLast && lastS % 1 > 0.9;
+  var justTicked = (second + 1) % DAY_S === shownLast && lastS % 1 > 0.9;
   if (!justTicked) shownLast = second;
-  setText("last", hms(shownLast));
   return (1 - (lastS % 1)) / SIDEREAL_RATE;
 }
 
-function showUtc(ageS) {
-  const { dates, second, day_s: dayS } = report.utc;
-  const nowS = second + ageS;
-  setText("utc", `${dates[Number(nowS >= dayS)]} ${hms(Math.floor(nowS % dayS))} UTC`);
-  return 1 - (nowS % 1);
+function drawCards(ageS) {
+  var second = report.utc.second + ageS;
+  var unixS = report.utc.midnight_unix_s + second;
+  drawTimes(report.utc, Math.floor(second));
+  show("night", shownLast !== null);
+  if (shownLast !== null) drawNight(report.night, shownLast, unixS);
+  var aimed = shownLast !== null && report.target_ra_s !== null;
+  show("target", aimed);
+  if (aimed) drawTarget(report.target_ra_s, shownLast, unixS);
+  return 1 - (second % 1);
+}
+
+// `current` is the report, or null once that is too old.
+function drawVerdict(current) {
+  var valid = current && current.valid;
+  show("quality", valid);
+  show("alarm", !valid);
+  setProse("alarm", valid ? "" : current ? current.quality : "NO TIME: " + trouble);
+  if (valid) {
+    var delay = ", and \u00b1" + Math.ceil(current.delayMs) + "\u00a0ms more for the network";
+    setText("bound", current.quality + (current.delayMs >= STATED_DELAY_MS ? delay : ""));
+    setText("setter", current.set_by ? "set by " + current.set_by : "");
+  }
+  var faulty = findingsOf(current, true).length > 0;
+  show("hint", faulty);
+  setText("hint", valid ? current.quality + ". Tap to see a fault" : "Tap to see why");
+  drawFindings(current);
+  show("unfold", current);
+  show("details", current && unfolded);
 }
 
 function tick() {
   clearTimeout(tickTimer);
-  const ageS = currentAgeS();
-  const live = ageS !== null && !document.hidden; // a hidden tab's timers run late
-  const waitsS = [1];
-  if (live && report.last_s !== null) {
-    waitsS.push(showLast(ageS));
+  var ageS = currentAgeS();
+  var live = ageS !== null && !document.hidden; // a hidden tab's timers run late
+  var waitS = 1;
+  if (live && report.last_s !== null) waitS = advanceLast(ageS);
+  else shownLast = null;
+  show("cards", live && report.utc);
+  if (live && report.utc) waitS = Math.min(waitS, drawCards(ageS));
+  drawVerdict(ageS === null ? null : report);
+  drawDigits(shownLast === null ? DASHES : hms(shownLast));
+  tickTimer = setTimeout(tick, Math.ceil(waitS * 1000));
+}
+
+function take(reply, sentMs) {
+  var delayMs = (counterMs() - sentMs) / 2;
+  if (reply.absence) {
+    report = null;
+    trouble = reply.absence;
+  } else if (2 * delayMs > SLOWEST_REPLY_MS) {
+    trouble = "the network is too slow";
+    if (!reply.valid) report = null;
   } else {
-    shownLast = null;
-    setText("last", "--:--:--");
+    report = reply;
+    report.delayMs = delayMs;
+    report.atMs = sentMs + delayMs;
+    report.dateMs = Date.now() - delayMs;
+    trouble = "no news of the clock";
+    drawDetails(report);
   }
-  if (live && report.utc) waitsS.push(showUtc(ageS));
-  else setText("utc", "");
-  setText("bound", (live && report.bound) || "");
-  byId("last").classList.toggle("doubtful", shownLast !== null && !report.valid);
-  byId("details").hidden = ageS === null;
-  if (ageS === null) showAlarm(`NO TIME: ${trouble}`);
-  else showAlarm(report.valid ? "" : `NOT VALID: ${report.findings[0]?.problem ?? ""}`);
-  tickTimer = setTimeout(tick, Math.ceil(Math.min(...waitsS) * 1000));
 }
 
-function replaceIfChanged(id, children) {
-  const text = children.map((child) => child.textContent).join("");
-  if (byId(id).textContent !== text) byId(id).replaceChildren(...children);
-}
-
-function showDetails(delayMs) {
-  const findings = report.findings.map(({ fault, problem, remedy }) => {
-    const title = element("strong", `${fault ? "FAULT" : "Note"}: ${problem}`);
-    const item = element("li", title, `Remedy: ${remedy}`);
-    item.classList.toggle("fault", fault);
-    return item;
-  });
-  replaceIfChanged("findings", findings);
-  const rows = [...report.rows];
-  if (delayMs >= 50) rows.push(["This page", `±${Math.ceil(delayMs)} ms more, for the network`]);
-  replaceIfChanged("rows", rows.flatMap(([name, text]) => [element("dt", name), element("dd", text)]));
-  setText("drift", report.drift);
-  const plot = byId("plot");
-  const failed = plot.complete && !plot.naturalWidth;
-  if (failed || plot.getAttribute("src") !== report.plot) plot.src = report.plot;
-}
-
-async function ask() {
+function ask() {
   if (asking) return;
   asking = true;
   clearTimeout(askTimer);
-  try {
-    const sentMs = performance.now();
-    const response = await fetch("page.json", { signal: AbortSignal.timeout(4000) });
-    const delayMs = (performance.now() - sentMs) / 2;
-    const dateMs = Date.now() - delayMs;
-    const reply = await response.json();
-    if (reply.absence) {
-      [report, trouble] = [null, reply.absence];
-    } else if (2 * delayMs > SLOWEST_REPLY_MS) {
-      trouble = "the network is too slow";
-      if (!reply.valid) report = null;
-    } else {
-      report = { ...reply, atMs: sentMs + delayMs, dateMs };
-      trouble = "no news of the clock";
-      showDetails(delayMs);
+  var request = new XMLHttpRequest();
+  var sentMs = counterMs();
+  var patience = setTimeout(function () {
+    request.abort();
+  }, GIVE_UP_MS);
+  request.onreadystatechange = function () {
+    if (request.readyState !== 4) return;
+    clearTimeout(patience);
+    asking = false;
+    askTimer = setTimeout(ask, ASK_EVERY_MS);
+    try {
+      take(JSON.parse(request.responseText), sentMs);
+    } catch (error) {
+      trouble = "the server does not answer";
     }
-  } catch {
-    trouble = "the server does not answer";
-  }
-  asking = false;
-  tick();
-  askTimer = setTimeout(ask, ASK_EVERY_MS);
+    tick();
+  };
+  request.open("GET", "page.json");
+  request.send();
 }
 
-document.addEventListener("visibilitychange", () => {
+function refresh() {
+  shape();
   tick();
   ask();
-});
-tick();
-ask();
+}
+
+byId("unfold").onclick = function () {
+  unfolded = !unfolded;
+  this.setAttribute("aria-expanded", unfolded);
+  tick();
+};
+document.addEventListener("visibilitychange", refresh);
+window.addEventListener("hashchange", refresh);
+window.addEventListener("resize", tick);
+refresh();

@@ -22,9 +22,11 @@ _FILES = {
     "/": ("page.html", "text/html"),
     "/page.css": ("page.css", "text/css"),
     "/page.js": ("page.js", "text/javascript"),
+    "/draw.js": ("draw.js", "text/javascript"),
+    "/wall.js": ("wall.js", "text/javascript"),
 }
 _REPORTS = {"/status.json": reports.status, "/page.json": reports.page}
-_INK = "#e01800"  # as in page.css; an image does not inherit it
+_INK = "#f01c00"  # as in page.css; an image does not inherit it
 _HEADERS = [
     ("Cache-Control", "no-store"),
     ("X-Content-Type-Options", "nosniff"),
@@ -71,9 +73,11 @@ class Site:
         if path in _REPORTS:
             report = _REPORTS[path](knowledge, time.monotonic(), instants.now_us())
             return "200 OK", "application/json", json.dumps(report)
-        if path == "/drift.svg" and knowledge.drift_svg:
-            plot = knowledge.drift_svg.replace("<svg ", f'<svg color="{_INK}" ', 1)
-            return "200 OK", "image/svg+xml", plot
+        plots = {
+            f"/{reports.plot_name(at)}": svg for at, svg in enumerate(knowledge.plots.values())
+        }
+        if plot := (plots | {"/drift.svg": knowledge.drift_svg}).get(path):
+            return "200 OK", "image/svg+xml", plot.replace("<svg ", f'<svg color="{_INK}" ', 1)
         return "404 Not Found", "text/plain", "There are / and /status.json.\n"
 
     def __call__(self, request: WSGIEnvironment, start: StartResponse) -> Iterable[bytes]:

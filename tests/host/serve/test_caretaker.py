@@ -1,6 +1,8 @@
 """What `serve` does to a clock, in virtual time."""
 
 import json
+import re
+from itertools import pairwise
 from pathlib import Path
 
 import astropy_iers_data
@@ -193,15 +195,38 @@ def test_unplugging_silence_and_nonsense_are_each_logged_once_and_outlived(ready
 
 
 def test_a_fault_has_its_remedy_and_a_mount_its_offset(ready):
-    mounts.wire(ready, mounts.OnStepX)
+    mount = mounts.wire(ready, mounts.OnStepX)
     ready.clock.sync_mount()
     served = Served(ready)
     served.visit(3)
     assert "±" in dict(served.report(reports.page)["rows"])["Mount"]
+    mount.baud = 0  # it hears nothing
+    served.visit(4)
+    assert json.dumps(served.report(reports.page)).count("no reply") == 1
     ready.set_rtc(attached=False)
     assert "NOT valid\nFault: the RTC does not answer" in served.visit(4)
     page = served.report(reports.page)
     assert page["last_s"] is None and "SDA" in page["findings"][0]["remedy"]
+
+
+def test_the_page_follows_the_target_and_plots_only_what_is_known(ready):
+    served = Served(ready)
+    served.visit()
+    ready.clock.set(target_ra="5:35:17")
+    served.visit(4)
+    page = served.report(reports.page)
+    assert page["target_ra_s"] == pytest.approx(5 * 3600 + 35 * 60 + 17, abs=0.01)
+    assert page["plots"] == [] and "<text" not in served.caretaker.knowledge.drift_svg
+    ready.set_rtc(ppm=0.852)
+    for _ in range(3):
+        ready.power_cycle(2 * 86400)
+        served.visit()
+    plots = served.caretaker.knowledge.plots
+    assert len(served.report(reports.page)["plots"]) == len(plots) == 3
+    for svg in plots.values():
+        upright = [float(tick) for tick in re.findall(r'"end">([^<]*)<', svg)]
+        (step,) = {round(high - low, 9) for low, high in pairwise(upright)}
+        assert 0 in upright and f"{step:e}"[:4] in ("1.00", "2.00", "2.50", "5.00")
 
 
 def test_newer_data_are_loaded_and_older_never(ready, tmp_path, monkeypatch):
