@@ -70,6 +70,8 @@ class Receiver(TypedDict, total=False):
     fix: bool
     ublox: bool
     talks: Literal["rmc", "zda", "binary"]
+    status: Literal["A", "D"]
+    position: bool
     error_s: Annotated[int, -(10**9), 10**9]
     delay_us: _DelayUs
     wander_us: _WithinSecondUs
