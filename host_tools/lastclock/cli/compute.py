@@ -17,6 +17,7 @@ from lastclock.inputs.spelling import plain
 from lastclock.sky.sidereal import SiderealTime, Site
 
 _LINE_LIMIT = 1000
+_WORTH_TELLING_S = 0.001  # a measured UT1 is better than this
 _site_words = lru_cache(longitude_words)
 
 _longitude = click.option("--longitude", help="As in -80.3822 or '80 22 56 W'.")
@@ -43,11 +44,13 @@ def _longitude_or_clocks(longitude: str | None, port: str | None) -> str:
 
 
 def _words(time: SiderealTime) -> str:
+    within_s = time.dut1_within_s or 0
+    within = f" ± {within_s:.4f}" if within_s >= _WORTH_TELLING_S else ""
     return f"""\
 LAST              {time.last}
 UTC               {time.utc}
 Longitude         {_site_words(time.longitude_deg)}
-UT1-UTC           {time.dut1_s:+.4f} s
+UT1-UTC           {time.dut1_s:+.4f}{within} s
 LMST              {hours_text(round(time.lmst_s * 1e9))}
 GAST              {hours_text(round(time.gast_s * 1e9))}
 GMST              {hours_text(round(time.gmst_s * 1e9))}
@@ -159,6 +162,7 @@ def ut(
         "utc": found,
         "longitude_deg": degrees,
         "dut1_s": round(dut1_s, 9),
+        "dut1_within_s": site.dut1_on(day).within_s,
         "warning": warning,
     }
     rows = [

@@ -3,8 +3,12 @@
 import re
 from fractions import Fraction
 
+from clockd.astro.sidereal import DAY_US
+from clockd.basics.civil import date_text
+from clockd.timebase.leaps import reach_us
 from lastclock.errors import InputError
 from lastclock.inputs.angles import signed_sexagesimal
+from lastclock.inputs.instants import now_us
 from lastclock.inputs.spelling import either, refuse_thousands, text_of
 
 _SECONDS = re.compile(
@@ -25,11 +29,17 @@ def parse_seconds(value: object, what: str, most_s: float = 900) -> Fraction:
     return Fraction(match[1].replace(",", ".")) / per_second
 
 
-def parse_dut1_s(value: object) -> Fraction:
-    seconds = parse_seconds(value, "dut1", 0.9)
-    if abs(seconds) > Fraction(9, 10):
-        hint = f"; did you mean {value}ms?" if abs(seconds) <= 900 and "s" not in str(value) else ""
-        raise InputError(f"dut1 {value} is impossible: UT1-UTC stays within 0.9 s{hint}")
+def parse_dut1_s(value: object, day: int | None = None) -> Fraction:
+    """It must be possible on that day, which by default is today."""
+    day = now_us() // DAY_US if day is None else day
+    most_s = Fraction(reach_us(day), 10**6)
+    seconds = parse_seconds(value, "dut1", float(most_s))
+    if abs(seconds) > most_s:
+        could_be_ms = abs(seconds) <= 1000 * most_s and "s" not in str(value)
+        raise InputError(
+            f"dut1 {value} is impossible: on {date_text(day)} UT1-UTC is within "
+            f"{float(most_s):g} s" + f"; did you mean {value}ms?" * could_be_ms
+        )
     return seconds
 
 

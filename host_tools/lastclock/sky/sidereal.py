@@ -4,11 +4,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
-from typing import NamedTuple, SupportsFloat
+from typing import SupportsFloat
 
 from clockd.astro import sidereal
 from clockd.astro.sidereal import DAY_US
-from clockd.basics.civil import date_text
 from lastclock.errors import InputError, warn
 from lastclock.iers import earth as iers
 from lastclock.inputs import angles, durations
@@ -36,6 +35,7 @@ class SiderealTime:
     longitude_deg: float
     dut1_s: float
     warning: str | None
+    dut1_within_s: float | None = None  # None for a UT1-UTC that was given
 
 
 @lru_cache(maxsize=4096)
@@ -50,15 +50,6 @@ def _eqeq_on_line_ns(ut1_us: int) -> int:
     return start_ns + (_anchor_ns(hour + 1) - start_ns) * us // _HOUR_US if us else start_ns
 
 
-class _Dut1(NamedTuple):
-    """UT1-UTC through one day."""
-
-    day: int
-    start_s: float
-    s_per_us: float
-    warning: str | None
-
-
 class Site:
     """A longitude, and where UT1-UTC comes from: the value given, or else IERS data."""
 
@@ -67,12 +58,14 @@ class Site:
     ) -> None:
         self.longitude_ndeg = angles.longitude_ndeg(longitude)
         automatic = dut1 is None or str(dut1).lower() == "auto"
-        self._given_s = None if automatic else float(durations.parse_dut1_s(dut1))
+        self._given = None if automatic else dut1
+        if not automatic:  # whether it is possible depends on each instant's date
+            durations.parse_seconds(dut1, "dut1", 0)
         self._given_data = (
             None if iers_file is None or str(iers_file) == "" else iers.load(iers_file)
         )
         self._freshest: iers.File | None = None
-        self._dut1: _Dut1 | None = None
+        self._dut1: iers.Dut1 | None = None
         for warning in self._given_data.warnings if self._given_data else ():
             warn(warning)
 
@@ -85,23 +78,19 @@ class Site:
     def _day_length_us(self, day: int) -> int:
         return self._earth(day).leaps.day_length_s(day) * 1_000_000
 
-    def _dut1_on(self, day: int) -> _Dut1:
-        data = self._earth(day)
-        if line := data.line(day):
-            return _Dut1(day, *line, None)
-        warning = (
-            f"{date_text(day)} is outside the IERS data ({date_text(data.first_day)} to "
-            f"{date_text(data.last_day)}), so UT1-UTC is taken as 0 and may be 0.9 s wrong"
-        )
-        return _Dut1(day, 0.0, 0.0, warning)
+    def dut1_on(self, day: int) -> iers.Dut1:
+        if self._dut1 is None or self._dut1.day != day:
+            if self._given is None:
+                self._dut1 = self._earth(day).dut1_on(day)
+            else:
+                given_s = float(durations.parse_dut1_s(self._given, day))
+                self._dut1 = iers.Dut1(day, given_s, 0.0, None, None)
+        return self._dut1
 
     def dut1(self, day: int, us: int) -> tuple[float, str | None]:
-        """Seconds, and a warning if that is only a guess."""
-        if self._given_s is not None:
-            return self._given_s, None
-        if self._dut1 is None or self._dut1.day != day:
-            self._dut1 = self._dut1_on(day)
-        return self._dut1.start_s + self._dut1.s_per_us * us, self._dut1.warning
+        """Seconds, and a warning if that is past the data."""
+        line = self.dut1_on(day)
+        return line.start_s + line.s_per_us * us, line.warning
 
     def at(self, day: int, us: int) -> SiderealTime:
         if us >= DAY_US - 1_000_000 and us >= self._day_length_us(day):
@@ -122,6 +111,7 @@ class Site:
             longitude_deg=self.longitude_ndeg / 1e9,
             dut1_s=round(dut1_s * 1e9) / 1e9,
             warning=warning,
+            dut1_within_s=self.dut1_on(day).within_s,
         )
 
     def crossings(self, lst_ns: int, day: int, mean: bool) -> list[str]:
