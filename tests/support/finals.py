@@ -26,3 +26,10 @@ def with_leap(sign, days=40):
             f"{start:57}I{sign * (0.5 if n >= 0 else -0.5):10.7f} 0.0000100".ljust(187) + "\n"
         )
     return "".join(lines)
+
+
+def steady(first_date, first_s, daily_s, days):
+    """A CSV in which UT1-UTC changes at one rate, and every day is marked as measured."""
+    mjd = (date.fromisoformat(first_date) - date(1858, 11, 17)).days
+    rows = (f"{mjd + n},{first_s + daily_s * n:.7f},I\n" for n in range(days))
+    return "MJD,UT1-UTC,Flag\n" + "".join(rows)

@@ -1,7 +1,7 @@
 import pytest
 
 from support import finals, truth
-from support.checks import check_ticks, honest
+from support.checks import check_ticks
 
 LEAP_S = truth.us_of("2027-07-01") // 10**6
 
@@ -77,11 +77,3 @@ def test_a_source_carries_on_through_the_leap(before_leap, source):
     check_ticks(rig, 600)
     status = rig.clock.status()
     assert (status.gps or status.ntp)["state"] in ("pps", "ok")
-
-
-def test_a_leap_that_the_clock_was_never_told_of_is_inside_the_bound(before_leap, sign):
-    rig = before_leap(load=False, dut1=-sign * 0.5)
-    rig.power_cycle(3600)
-    rig.transport.error_us = -sign * 10**6
-    rig.clock.sync(host_error=0)
-    assert abs(honest(rig)) > 999

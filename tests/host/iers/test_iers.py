@@ -38,7 +38,8 @@ def test_outside_the_data_there_is_a_warning(cli, tmp_path):
     (tmp_path / "f").write_text(SAMPLE)
     for args in (["lst", "2025-01-01"], ["ut", "1:0:0", "--date", "2025-01-01"]):
         result = cli(*args, "--longitude", 0, "--iers-file", tmp_path / "f", "--json")
-        assert result.json["dut1_s"] == 0
+        # On that day it was 0.0463 s.
+        assert abs(result.json["dut1_s"] - 0.0463) < result.json["dut1_within_s"]
         assert "outside the IERS data" in result.stderr
 
 

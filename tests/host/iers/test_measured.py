@@ -37,7 +37,7 @@ def test_a_file_with_no_marks_has_no_measured_day(make_rig, tmp_path, first_mjd)
     assert "do not say which days were measured" in report.warnings[0]
     status = rig.clock.status()
     assert status.dut1_s == pytest.approx(float(finals.real(60690, 60690)[58:68]), abs=1e-4)
-    assert 100 < status.error_bound_ms < 200
+    assert 280 < status.error_bound_ms < 450  # a prediction a year old has been 280 ms wrong
 
 
 @pytest.mark.parametrize(
