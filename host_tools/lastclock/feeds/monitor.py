@@ -62,6 +62,9 @@ class Checker:
         self._burst = ("", 0)  # a second's name, and when its first line began
         self._whole = False  # that line was the burst's first
         self._following = False  # the last line was read, so none has been missed
+        self._on_ut1: bool | None = None  # as the last PLAST showed; None before the first
+        self._bursts = 0
+        self._bound_ms = 0.0  # the last PLAST's
 
     def _last_fast_ms(self, last_us: int, day: int, us: int) -> float | None:
         if not self._site_known:
@@ -100,8 +103,12 @@ class Checker:
         kind = parts[0] if parts[0] == "PLAST" else parts[0][2:]
         if kind not in ("RMC", "GGA", "ZDA", "PLAST"):
             return "unchecked", None, None, None
-        if self._burst[0] != parts[1]:  # later lines queue behind the first, which marks the second
+        if kind == "PLAST":  # four decimals are the UTC at which a second of UT1 began
+            self._on_ut1 = len(parts[1].partition(".")[2]) == 4
+        # Later lines queue behind the first, which marks the second.
+        if self._burst[0] != parts[1] and not (kind == "PLAST" and self._on_ut1 and self._bursts):
             self._burst, self._whole = (parts[1], began_us), self._following or kind == "RMC"
+            self._bursts += 1
         if not parts[1] or _is_void(kind, parts):
             return "invalid", None, None, None
         if (
@@ -121,8 +128,20 @@ class Checker:
         # The rest of a burst is late by an unknown part of its length.
         utc_ms = fast_ms if self._whole or abs(fast_ms) > _LONGEST_BURST_MS else None
         if kind != "PLAST":
-            return "", utc_ms, None, None
-        return "", utc_ms, self._last_fast_ms(_clock_us(parts[3]), day, us), float(parts[5])
+            return self._standard(utc_ms)
+        self._bound_ms = float(parts[5])
+        return "", utc_ms, self._last_fast_ms(_clock_us(parts[3]), day, us), self._bound_ms
+
+    def _standard(self, fast_ms: float | None) -> tuple[str, float | None, None, float | None]:
+        """Nothing in RMC, GGA or ZDA says whether its time is UTC or UT1."""
+        if fast_ms is None or not (self._on_ut1 or (self._on_ut1 is None and self._bursts == 1)):
+            return "", fast_ms, None, None
+        dut1_ms = self._site.dut1(*divmod(self._burst[1], DAY_US))[0] * 1000
+        ut1_fast_ms = round(fast_ms - dut1_ms, 1)
+        if self._on_ut1:
+            return "", ut1_fast_ms, None, self._bound_ms
+        undecided = abs(ut1_fast_ms) <= self._tolerance_ms < abs(fast_ms)
+        return "", None if undecided else fast_ms, None, None
 
 
 def _is_void(kind: str, parts: list[str]) -> bool:
