@@ -90,9 +90,8 @@ class Clock:
     def set_site_from_gps(self) -> dict[str, str]:
         gps = self.status().gps
         if not gps or gps["longitude_deg"] is None:
-            raise DeviceError(
-                "the GPS has no fix" if gps else "GPS is off; run `lastclock set gps=on`"
-            )
+            unplaced = "the GPS has no fix, or gives no position; see `lastclock doctor`"
+            raise DeviceError(unplaced if gps else "GPS is off; run `lastclock set gps=on`")
         return self.set(longitude=gps["longitude_deg"], latitude=gps["latitude_deg"])
 
     def sync(self, host_error: str | float | None = None) -> sync.SyncResult:
