@@ -200,6 +200,7 @@ class Caretaker:
             self._log_change("table", f"Could not load UT1 data: {error}")
             return False
         self._said["table"] = None
+        self._reread()
         words = f"Loaded UT1 data from {table.source}, which run until {table.ends}"
         self._log("; ".join([words, *table.warnings]))
         return True

@@ -60,8 +60,9 @@ function drawVerdict(current) {
     setText("setter", current.set_by ? "set by " + current.set_by : "");
   }
   var faulty = findingsOf(current, true).length > 0;
-  show("hint", faulty);
-  setText("hint", valid ? current.quality + ". Tap to see a fault" : "Tap to see why");
+  var hint = valid ? current.quality + (faulty ? ". Tap to see a fault" : "") : "Tap to see why";
+  show("hint", faulty || (valid && current.rough));
+  setText("hint", hint);
   drawFindings(current);
   show("unfold", current);
   show("details", current && unfolded);

@@ -16,6 +16,7 @@ from lastclock.serve.caretaker import Knowledge
 from lastclock.serve.journal import Event
 from lastclock.serve.sighting import GOOD_FOR_S
 
+_ROUGH_MS = 1000  # the last digit may be wrong, so even the wall clock gives the bound
 _SETTERS = {"host?": "an unsynchronised computer", "manual": "hand"}
 
 
@@ -128,6 +129,7 @@ def page(knowledge: Knowledge, monotonic_s: float, host_utc_us: int) -> dict[str
             for at, (title, svg) in enumerate(knowledge.plots.items())
         ],
         "quality": _quality(now),
+        "rough": (now.error_bound_ms or 0) >= _ROUGH_MS,
         "set_by": _setter(now),
         "target_ra_s": knowledge.target_ra_s,
         "night": _night(now),

@@ -209,6 +209,8 @@ def test_one_tap_makes_a_wall_clock_that_still_owns_up(browser, told):
         ink = browser.evaluate("tick();" + INK)
         assert 0.85 < max(ink["width"] / width, ink["height"] / height) < 1.05
         assert ink["x"] + ink["width"] / 2 == pytest.approx(width / 2, abs=2)
+    tell(error_bound_ms=2000)
+    until(lambda: "±2.0\xa0s" in browser.text())
     tell(valid=False, error_bound_ms=7000)
     until(lambda: "may be 7.0\xa0s wrong" in browser.text())
     tap(browser, "#last")
