@@ -60,8 +60,7 @@ class Timebase:
     def configure(self, dut1_day: int | None) -> None:
         """Take up the settings, a restored record, or a new table."""
         values, own = self._values, self.own
-        own.chip.mems = values["rtc"] == "ds3231m"
-        own.chip.use_register = values["trim"] == "register"
+        own.chip.configure(values["rtc"] == "ds3231m", values["trim"] == "register")
         self.earth.manual_us, self.earth.manual_day = values["dut1"], dut1_day
         self.sky.move(values["longitude"])
         disputed = self.view.dispute
