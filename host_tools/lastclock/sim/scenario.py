@@ -1,6 +1,7 @@
 """Reads a scenario: JSON Lines, a header and then events. It is data; nothing in it is run."""
 
 import json
+import re
 import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -44,7 +45,8 @@ _FORMS: dict[str, Any] = PARTS | {
     "look": Literal[True],
     "set": dict,
 }
-_FAST = ("set", "sync", "rtc", "cpu", "power", "iers", "look")
+_FAST = ("set", "sync", "trust", "rtc", "cpu", "power", "iers", "look")
+_BARE = re.compile(r"-?[0-9]{1,15}(\.[0-9]{1,15})?|true|false")
 _NAMES = {bool: "true or false", str: "text", dict: "an object"}
 _HINTS = {form: get_type_hints(form, include_extras=True) for form in (*PARTS.values(), _Sync)}
 _HINTS[_Header] = get_type_hints(_Header)
@@ -67,7 +69,15 @@ class Scenario:
     events: list[Event]
 
 
+def _check_unquoted(name: str, value: object) -> None:
+    """For where a number, true or false belongs."""
+    if isinstance(value, str) and _BARE.fullmatch(value):
+        raise ValueError(f'{name} is given as the text "{value}"; write {value} without quotes')
+
+
 def _check(name: str, value: object, form: Any) -> None:
+    if form is bool or any(isinstance(one, int) for one in get_args(form)):
+        _check_unquoted(name, value)
     if form in _HINTS:
         _check(name, value, dict)
         assert isinstance(value, dict)
@@ -124,12 +134,20 @@ def _header(found: dict[str, Any]) -> Scenario:
     return Scenario(day * DAY_US + us, boards.load(name), panel, found.get("fast", False), [])
 
 
+def _at_us(found: dict[str, Any], start_us: int) -> int:
+    if "at" not in found:
+        raise ValueError('an event needs "at": the seconds since the start')
+    at_s = found.pop("at")
+    _check_unquoted('"at"', at_s)
+    if type(at_s) not in (int, float) or not at_s >= 0:
+        raise ValueError('"at" is the seconds since the start, as a number from 0 up')
+    if at_s > (DAYS * DAY_US - start_us) // 1_000_000:
+        raise ValueError('"at" is too late: a scenario ends before 2100')
+    return start_us + round(float(at_s) * 1e6)
+
+
 def _events(number: int, found: dict[str, Any], scenario: Scenario) -> Iterator[Event]:
-    at_s = found.pop("at", None)
-    latest_s = (DAYS * DAY_US - scenario.start_us) // 1_000_000
-    if type(at_s) not in (int, float) or not 0 <= at_s <= latest_s:
-        raise ValueError('an event needs "at": the seconds since the start, ending before 2100')
-    at_us = scenario.start_us + round(at_s * 1e6)
+    at_us = _at_us(found, scenario.start_us)
     if scenario.events and at_us < scenario.events[-1].at_us:
         raise ValueError(f"it is earlier than line {scenario.events[-1].line}")
     if not found:
