@@ -38,6 +38,7 @@ RECEIVERS = {
     "buffered": ({"pps": False, "tag_us": 408_000, "delay_us": 780_000}, 9600, False),
 }
 _HEARD_S = 75  # a minute, after the source has had time to start
+_DUT1_S = 0.0045  # the allowance for a dut1 that was typed today
 _NTP = {"ntp": "time.test", "wifi_ssid": "dome"}
 
 
@@ -128,7 +129,8 @@ def generate(seed, whole=False):
             tight_s = None
             if not wrong and look_s == at_s + length_s:
                 known = {"host": right.get("host"), "ntp": blur_s["ntp"] * ("ntp" in live)}
-                known["gps"] = (doubt_s["gps"] + 0.004) * ("gps" in live and (ublox or not episode))
+                trusted = "gps" in live and (ublox or not episode)
+                known["gps"] = (doubt_s["gps"] + 0.002 + _DUT1_S) * trusted
                 tight_s = min(filter(None, known.values()), default=None)
             add(look_s, look=True)
             world.demands.append((holds, tight_s))

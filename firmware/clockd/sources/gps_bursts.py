@@ -3,6 +3,8 @@
 RMC may come last and end after the next pulse, but its burst starts after its own.
 """
 
+from collections import namedtuple
+
 from clockd.basics import ticks
 from clockd.basics.const import const
 
@@ -11,6 +13,9 @@ _GAP_US = const(200_000)  # only a receiver that talks once a second pauses this
 _ALIKE_US = const(60_000)
 _RMC_BYTES = const(70)
 
+# A burst began between these two ticks, after such a pause.
+Start = namedtuple("Start", "pause_us earliest latest")
+
 
 class Bursts:
     def __init__(self, baud: int, now_ticks: int) -> None:
@@ -18,7 +23,7 @@ class Bursts:
         self._heard_ticks = self._end_ticks = now_ticks
         self._empty_ticks = -1  # the last look that found nothing, since anything was heard
         self._lead_us = self._alike = 0
-        self._starts: list[tuple[int, int, int]] = []  # the pause before; earliest; latest
+        self._starts: list[Start] = []
 
     def nothing(self, now_ticks: int) -> None:
         quiet_us = ticks.diff(now_ticks, self._heard_ticks)
@@ -33,19 +38,19 @@ class Bursts:
         pause_us = ticks.diff(latest, self._heard_ticks)
         if self._empty_ticks >= 0 and pause_us >= _PAUSE_US:
             earliest = ticks.add(self._empty_ticks, -self._byte_us)
-            self._starts = self._starts[-5:] + [(pause_us, earliest, latest)]
+            self._starts = self._starts[-5:] + [Start(pause_us, earliest, latest)]
         self._heard_ticks, self._empty_ticks = now_ticks, -1
         self._end_ticks = ticks.add(latest, taken * self._byte_us)
 
-    def take(self) -> tuple[int, int] | None:
-        """The earliest and latest start of the burst whose RMC has just ended, if it is known."""
+    def take(self) -> Start | None:
+        """The start of the burst whose RMC has just ended, if it is known."""
         rmc_ticks = ticks.add(self._end_ticks, -_RMC_BYTES * self._byte_us)
-        starts = [one for one in self._starts if ticks.diff(rmc_ticks, one[2]) < 950_000]
+        starts = [one for one in self._starts if ticks.diff(rmc_ticks, one.latest) < 950_000]
         self._starts = []
         # Some receivers also pause between sentences, but not for as long.
         for pause_us, earliest, latest in reversed(starts):
-            if 2 * pause_us >= max(starts)[0]:
-                return earliest, self._checked(pause_us, latest, rmc_ticks)
+            if 2 * pause_us >= max(one.pause_us for one in starts):
+                return Start(pause_us, earliest, self._checked(pause_us, latest, rmc_ticks))
         return None
 
     def _checked(self, pause_us: int, latest: int, rmc_ticks: int) -> int:

@@ -9,15 +9,19 @@ from clockd.timebase.records import Sample
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from clockd.sources.gps_bursts import Start
     from clockd.timebase.view import View
 
 _EARLIEST_DAY = const(9831)  # 2026-12-01: this firmware is younger than that
 _ROLLOVER_DAYS = const(7168)
+_2080_DAY = const(29220)  # GPS began in 1980, so from here on two digits could mean either century
+_CENTURY_DAYS = const(36525)
 _ALMANAC_S = const(780)  # GPS-UTC is broadcast every 750 s; until then a default may be in use
 _QUIET_S = const(15)
 _STEADY = const(5)  # fixes that must arrive in step with their times before one is used
 _CERTAIN_S = const(20)  # and for how long, before one may set the clock
 _SLIP_US = const(400_000)
+_VAGUEST_US = const(100_000)  # a burst's start must be known better than this
 _QUICKEST_US = const(20_000)  # a burst sooner after a pulse than this may belong to the last one
 # With no pulse, a burst is taken to start this long after its fix; some take over a second.
 _LATE_US = const(350_000)
@@ -35,7 +39,10 @@ class Listener:
         self._byte_s = self._rmc_s = self._fix_s = self._pulsed_s = self._talking_s = 0
         self._rapid_s = 0  # when it last gave two fixes in one second
         self._named_s = self._lead_us = self._run = self._run_s = self._stepped_s = 0
-        self._trust: tuple[int, int] | None = None  # since when; and the lead at the last fix
+        self._trusted_s = self._trusted_lead_us = (
+            0  # since when, if at all; its lead at the last fix
+        )
+        self._undated_s = 0  # when it last gave a year whose century is unknown
         self.least_us = self._clear_us = self._paired = 0
         self.pulse, self.rolled_over = "none", False
 
@@ -54,7 +61,7 @@ class Listener:
         """`data` is the first of the `waiting` bytes that had come by then."""
         self._pass_time(now_ticks)
         if self._now_s - self._byte_s > _QUIET_S:  # it may have restarted
-            self._talking_s, self._trust, self.receiver.leap_known = self._now_s, None, False
+            self._talking_s, self._trusted_s, self.receiver.leap_known = self._now_s, 0, False
         self._byte_s = self._now_s
         self._bursts.hear(now_ticks, waiting, len(data))
         self.receiver.lists = self._now_s - self._rmc_s > 2
@@ -64,8 +71,8 @@ class Listener:
             start = self._bursts.take()
             if fix:
                 self._fix_s = self._now_s
-                if start and ticks.diff(start[1], start[0]) < 100_000:
-                    sample = self._use(fix[0], fix[1], start[0], start[1]) or sample
+                if start and ticks.diff(start.latest, start.earliest) < _VAGUEST_US:
+                    sample = self._use(fix, start) or sample
         return sample
 
     def trouble(self) -> str | None:
@@ -73,6 +80,8 @@ class Listener:
             return "silent"
         if self._now_s - max(self._rmc_s, self._talking_s) > _QUIET_S:
             return "no_rmc"
+        if self._now_s - self._undated_s <= _QUIET_S:
+            return "no_century"
         return "no_fix" if self._now_s - self._fix_s > _QUIET_S else None
 
     def steady(self) -> bool:
@@ -82,20 +91,31 @@ class Listener:
         """Until its whole seconds will be trusted."""
         if self.receiver.leap_known:
             return 0
-        return max(0, _ALMANAC_S - (self._now_s - self._trust[0])) if self._trust else _ALMANAC_S
+        return max(0, _ALMANAC_S - (self._now_s - (self._trusted_s or self._now_s)))
 
-    def _tai_us(self, day: int, us: int) -> int:
-        time, given_day = self._time, day
+    def _true_day(self, day: int) -> int | None:
+        """A receiver's date may be any number of rollovers early. None if nothing can tell."""
+        time = self._time
+        readings = (day, day - _CENTURY_DAYS) if day >= _2080_DAY else (day,)
+        for given in readings if time.running else ():
+            rollovers, spare_days = divmod(time.day + 1 - given, _ROLLOVER_DAYS)
+            if rollovers >= 0 and spare_days <= 2:  # within a day of the clock's own
+                return given + rollovers * _ROLLOVER_DAYS
+        if day >= _2080_DAY:
+            return None
         while day < _EARLIEST_DAY:
             day += _ROLLOVER_DAYS
-        if time.running and abs(time.day - day - _ROLLOVER_DAYS) <= 1:
-            day += _ROLLOVER_DAYS
-        self.rolled_over = day != given_day
-        return time.tai_us(day, us)
+        return day
 
-    def _use(self, day: int, us: int, earliest: int, latest: int) -> Sample | None:
+    def _use(self, fix: tuple[int, int], start: "Start") -> Sample | None:
+        (given_day, us), latest = fix, start.latest
+        day = self._true_day(given_day)
+        if day is None:
+            self._undated_s = self._now_s
+            return None
+        self.rolled_over, self._undated_s = day != given_day, 0
         try:
-            tai_us = self._tai_us(day, us)
+            tai_us = self._time.tai_us(day, us)
         except ValueError:  # a leap second that the table lacks
             return None
         if tai_us // 1_000_000 == self._named_s:
@@ -109,7 +129,7 @@ class Listener:
         delay_us = None
         if mark is not None:
             delay_us = self._pair(
-                ticks.diff(latest, mark) - fraction_us, ticks.diff(latest, earliest)
+                ticks.diff(latest, mark) - fraction_us, ticks.diff(latest, start.earliest)
             )
         if self._run < _STEADY:
             return None
@@ -131,13 +151,11 @@ class Listener:
         self._run += 1
         self._lead_us, self._stepped_s = lead_us, self._now_s
         if self._run >= _STEADY:
-            since_s = self._now_s
             # Learning the leap count only ever sets a receiver back, by up to 18 s.
-            if self._trust and -19_000_000 < lead_us - self._trust[1] < leeway_us + _SLIP_US:
-                since_s = self._trust[0]
-            elif self._trust:
-                self.receiver.leap_known = False
-            self._trust = since_s, lead_us
+            kept = -19_000_000 < lead_us - self._trusted_lead_us < leeway_us + _SLIP_US
+            if self._trusted_s and not kept:
+                self._trusted_s, self.receiver.leap_known = 0, False
+            self._trusted_s, self._trusted_lead_us = self._trusted_s or self._now_s, lead_us
 
     def _pair(self, after_us: int, blur_us: int) -> int | None:
         """How long after its own fix this burst began, from how long after any pulse.

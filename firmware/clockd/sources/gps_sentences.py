@@ -1,9 +1,13 @@
 """Reads a GPS receiver's NMEA. Loaded only when GPS is on."""
 
 from clockd.basics.civil import day_of
+from clockd.basics.const import const
 from clockd.basics.instants import parse_hms_us
 from clockd.basics.sentence import frame, unframe
 from clockd.basics.text import parse_fixed
+
+_MODE = const(12)  # RMC's field, from NMEA 2.3 on
+_LEAPS = const(6)  # PUBX,04's, which ends in D while it is the firmware's default
 
 
 def _ndeg(text: str, letter: str, letters: tuple[str, str], limit_deg: int) -> int:
@@ -25,7 +29,7 @@ class Receiver:
         self.position_ndeg: tuple[int, int] | None = None  # latitude, longitude
 
     def receive(self, data: bytes) -> list[tuple[int, int] | None]:
-        """For each whole RMC: its UTC day and microsecond, or None if it has no fix."""
+        """For each whole RMC: its UTC day, taken as 20xx, and microsecond; or None with no fix."""
         lines = (self._line + data).split(b"\n")
         self._line = lines.pop()[-120:]
         fixes = []
@@ -34,7 +38,7 @@ class Receiver:
                 if b"RMC," in line or b"PUBX,04," in line:
                     fields = unframe(line[-120:])
                     if fields[0] == "PUBX":
-                        self.leap_known = fields[6].isdigit()  # a D marks the firmware's default
+                        self.leap_known = fields[_LEAPS].isdigit()
                     elif fields[0][2:] == "RMC" and fields[0][0] != "P":
                         fixes.append(self._fix(fields))
                 elif self.lists and len(self.heard) < 8:
@@ -47,19 +51,17 @@ class Receiver:
         return fixes
 
     def _fix(self, fields: list[str]) -> tuple[int, int] | None:
-        # Estimated, manual and simulated fixes have no satellite's time behind them.
-        if fields[2] != "A" or (len(fields) > 12 and fields[12] in ("N", "E", "M", "S")):
+        time, status, north, north_south, east, east_west, _, _, date = fields[1:10]
+        # D is a differential fix. Estimated, manual and simulated ones have no satellite's time.
+        mode = fields[_MODE] if len(fields) > _MODE else ""
+        if status not in ("A", "D") or mode in ("N", "E", "M", "S") or len(date) != 6 or not time:
             return None
-        time, date = fields[1], fields[9]
-        if len(date) != 6:
-            raise ValueError
-        year = int(date[4:])
-        day = day_of(2000 + year, int(date[2:4]), int(date[:2]))
-        if year >= 80:
-            day -= 36525  # 1980-1999, from a receiver that has rolled over
+        day = day_of(2000 + int(date[4:]), int(date[2:4]), int(date[:2]))
         us = parse_hms_us("%s:%s:%s" % (time[:2], time[2:4], time[4:]))
-        self.position_ndeg = (
-            _ndeg(fields[3], fields[4], ("N", "S"), 90),
-            _ndeg(fields[5], fields[6], ("E", "W"), 180),
-        )
+        self.position_ndeg = None
+        if north and east:  # a receiver that is only for timing may leave them out
+            self.position_ndeg = (
+                _ndeg(north, north_south, ("N", "S"), 90),
+                _ndeg(east, east_west, ("E", "W"), 180),
+            )
         return day, us

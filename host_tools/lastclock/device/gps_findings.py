@@ -35,6 +35,9 @@ def examine(gps: Mapping[str, Any], sources: Mapping[str, Any]) -> Iterator[tupl
         yield True, "bytes come from the GPS, but they are not NMEA", remedy
     elif state == "no_fix":
         yield False, "the GPS has no fix", "give its antenna a view of the sky"
+    elif state == "no_century":
+        problem = "the GPS's year is 80 to 99, which could be in this century or rolled over"
+        yield True, problem, "run `lastclock sync` once; the clock's own date then tells which"
     elif not gps.get("steady", True):
         problem = "the GPS's sentences do not arrive in step, with a pause before each fix"
         yield False, problem, "if that lasts, turn off some sentences, or raise both baud rates"

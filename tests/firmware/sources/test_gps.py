@@ -8,6 +8,7 @@ import numpy as np
 import pynmea2
 import pytest
 
+from clockd.sources.gps_sentences import Receiver
 from lastclock import DeviceError
 from lastclock.device.doctor import examine
 from lastclock.sim.world.broadcast import sentence
@@ -70,7 +71,8 @@ def test_a_pulse_worse_than_it_should_be_is_covered_without_wearing_the_flash(ri
         rig.set_receiver(pulse_late_us=late_ms * 1000)
         rig.run(40)
         error_ms, bound_ms = rig.error_ms()
-        assert abs(error_ms + late_ms) <= bound_ms < 7  # whether the pulse or the clock is right
+        assert abs(error_ms + late_ms) <= bound_ms  # whether the pulse or the clock is right
+        assert bound_ms - rig.clock.status().dut1_within_s * 1000 < 5
     assert rig.facts().flash_writes - writes == 0
 
 
@@ -186,6 +188,34 @@ def test_a_week_rollover_is_corrected_and_flagged(rig):
     assert abs(honest(rig)) < 1
 
 
+@pytest.mark.parametrize("habit", [{"status": "D"}, {"position": False}])
+def test_a_differential_fix_or_one_with_no_position_gives_the_time(rig, habit):
+    rig.set_receiver(ublox=True, **habit)
+    unset(rig, gps="on").run(40)
+    gps = rig.clock.status().gps
+    assert (gps["state"], gps["latitude_deg"] is None) == ("pps", "position" in habit)
+    assert abs(honest(rig)) < 1
+
+
+@pytest.mark.parametrize("fields", [",A,,,,,,,100127", "030000,A,,,,,,,", ",V,,,,,,,"])
+def test_rmc_with_no_time_or_date_is_heard_as_no_fix(fields):
+    assert Receiver().receive(sentence(f"GNRMC,{fields},,,A")) == [None]
+
+
+@pytest.mark.parametrize(("year", "rollovers"), [(2081, 0), (2027, 2)])
+def test_a_year_that_could_be_in_either_century_waits_for_a_sync(make_rig, year, rollovers):
+    rig = make_rig(f"{year}-01-10T03:00:00.3")
+    rig.set_receiver(ublox=True, error_s=-rollovers * 7168 * 86400)
+    unset(rig, gps="on").run(40)
+    status = rig.clock.status()
+    assert (status.utc, status.gps["state"]) == (None, "no_century")
+    assert any("80 to 99" in one.problem for one in examine(status, rig.clock.settings(), []))
+    rig.ready().run(30)
+    status = rig.clock.status()
+    assert (status.source, status.dispute, status.utc[:4]) == ("gps", None, str(year))
+    assert status.gps["rolled_over"] == bool(rollovers)
+
+
 @pytest.mark.parametrize("pps", [True, False])
 def test_stale_sentences_do_not_step_the_clock(ready, pps):
     ready.set_receiver(ublox=True, pps=pps)
@@ -225,16 +255,13 @@ with open({str(log)!r}, "rb") as file:
         for line in log.read_bytes().decode("latin-1").split("\n"):
             try:
                 rmc = pynmea2.parse(line[line.rindex("$") :].strip(), check=True)
-                if isinstance(rmc, pynmea2.RMC) and rmc.status == "A":
+                if isinstance(rmc, pynmea2.RMC) and rmc.status in ("A", "D"):
                     leap = rmc.data[0][4:6] == "60"
                     rmc.data[0] = rmc.data[0][:4] + "59" + rmc.data[0][6:] if leap else rmc.data[0]
-                    us = truth.us_of(rmc.datetime.replace(tzinfo=None).isoformat()) + leap * 10**6
+                    when = rmc.datetime.replace(year=2000 + rmc.datetime.year % 100, tzinfo=None)
+                    us = truth.us_of(when.isoformat()) + leap * 10**6
                     theirs.add(round(us, -3))
-                    if (
-                        rmc.data[11:12] in ([], ["A"], ["D"])
-                        and rmc.lat
-                        and rmc.datetime.year >= 1980
-                    ):
+                    if rmc.data[11:12] in ([], ["A"], ["D"]) and rmc.lat:
                         sure.add(round(us, -3))
             except (ValueError, TypeError):
                 continue

@@ -5,6 +5,7 @@ from itertools import count, islice
 import pytest
 
 from clockd.basics import ticks
+from clockd.sources.gps_bursts import Start
 from support import worlds
 
 
@@ -39,7 +40,7 @@ def test_three_hundred_whole_firmware_worlds(first):
 
 
 def _by_the_end_of_rmc(bursts):
-    return ticks.add(bursts._end_ticks, -10_000), bursts._end_ticks
+    return Start(0, ticks.add(bursts._end_ticks, -10_000), bursts._end_ticks)
 
 
 def _last_rising_edge(pulses):

@@ -22,6 +22,7 @@ class Broadcast:
         self.attached = self.fix = self.pps = True
         self.ublox = self.asked = False  # it answers $PUBX,04; and has just been asked
         self.talks = "rmc"
+        self.status, self.position = "A", True  # what RMC says while it has a fix
         self.error_s = 0  # added to the time that it reports
         self.delay_us, self.wander_us = 180_000, 60_000
         self.fixes_hz = self.pulses_hz = self.rmc_every_s = 1
@@ -67,11 +68,12 @@ class Broadcast:
         if self.talks == "zda":
             return data + sentence("GPZDA,%s,%02d,%02d,%d,00,00" % (clock, day, month, year))
         fix = self.fix and not (self.void_every_s and utc_s % self.void_every_s == 0)
-        status, mode = ("A", "A") if fix else ("V", "N")
+        status, mode = (self.status, self.status) if fix else ("V", "N")
+        place = _PLACE if self.position else ",,,"
         if utc_s % self.rmc_every_s == 0:
-            data += sentence("GNRMC,%s,%s,%s,0.01,,%s,,,%s" % (clock, status, _PLACE, date, mode))
+            data += sentence("GNRMC,%s,%s,%s,0.01,,%s,,,%s" % (clock, status, place, date, mode))
         if not self.gsv_first:
-            data += sentence("GNGGA,%s,%s,%d,09,0.9,807.0,M,-32.0,M,," % (clock, _PLACE, fix))
+            data += sentence("GNGGA,%s,%s,%d,09,0.9,807.0,M,-32.0,M,," % (clock, place, fix))
         if self.asked and self.ublox:
             leap = "%dD" % (18 - self.error_s) if 0 < self.error_s < 5 else "18"
             data += sentence("PUBX,04,%s,%s,0.00,2450,%s,0,0.0,21" % (clock, date, leap))
