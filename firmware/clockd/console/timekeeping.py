@@ -7,15 +7,13 @@ from clockd.basics.instants import parse_iso
 from clockd.basics.text import parse_fixed
 from clockd.console.command import Command
 from clockd.keeping import requests
+from clockd.timebase.records import UNMEASURED_US
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from clockd.console.access import Access
     from clockd.console.command import Reply, Request
     from clockd.runtime.tasks import Steps
-
-
-_UNMEASURED_US = 2_000_000  # the least that is claimed for a time that nobody measured
 
 
 def do_time(access: "Access", request: "Request") -> "Steps[None]":
@@ -29,7 +27,7 @@ def do_time(access: "Access", request: "Request") -> "Steps[None]":
     if not 0 <= within_us <= 900_000_000 or source not in ("manual", "host", "host?"):
         raise ValueError("within is 0 to 900 s; source is manual, host or host?")
     if source == "host?" or "at" not in options:
-        within_us = max(within_us, _UNMEASURED_US)
+        within_us = max(within_us, UNMEASURED_US)
     yield from requests.set_time(access.keeper, source, tai_us, ticks, within_us)
 
 

@@ -13,7 +13,8 @@ class Claims:
     def __init__(self, own: "OwnTime") -> None:
         self._own = own
         self.witnesses: dict[str, Witness] = {}
-        self.cold_s = 0  # how fast this receiver has been at a cold start
+        self.cold_s = 0  # the whole seconds by which the receiver last stepped back
+        self.clock = Witness("", own)  # the clock's own time when the claims were last judged
         self.committed: Witness | None = None  # the clock's own time at the last commit
 
     def witness(self, name: str) -> Witness:
@@ -24,6 +25,7 @@ class Claims:
     def configure(self, gps_on: bool, ntp_on: bool) -> None:
         """A source that is off has no say, and a sync from before the others came on has one."""
         own, witnesses = self._own, self.witnesses
+        self.clock.claim(0, own.bound_us(), True)
         if not gps_on:
             witnesses.pop("gps", None)
             witnesses.pop("former", None)
@@ -33,7 +35,7 @@ class Claims:
             host = self.witness("host")
             host.claim(0, own.bound_us(), True)
             host.heard_s = own.chip.fixed_s
-            host.select()
+            host.standing, host.reason = "selected", "the clock's time rests on it"
 
     def trusts(self, name: str) -> bool:
         return self._own.steady() and name in self.witnesses and self.witnesses[name].trusted()

@@ -1,8 +1,12 @@
-"""Decides which source to believe.
+"""Decides which source to believe. Each claims an interval that holds the truth, as the clock does.
 
-Each source claims an interval that holds the truth, and so does the clock. Where they overlap,
-the narrower is taken whole: their intersection would be a precision that nobody measured. Where
-they do not, the clock keeps its time, and its bound covers both until the dispute is settled.
+1. Where a claim overlaps the clock's, the narrower is taken whole (`_refine`).
+2. Where it does not, the clock keeps its time and covers both, until the claim comes back, two
+   others outvote it, or the user rejects it (`_standing`).
+3. The clock gives up its time only for the user, or for a reason in `_why_yield`.
+4. A time given up on one witness's word stays on as the witness "former". It is covered like any
+   other, and it has a vote: when that witness returns to it, the two outvote the clock (`_yield`).
+5. A receiver that is whole seconds fast as it starts is no alarm (`_cold`).
 """
 
 from clockd.basics.const import const
@@ -18,79 +22,137 @@ if TYPE_CHECKING:
     from clockd.timebase.records import Sample
 
 _COMMIT_S = const(3 * 3600)  # how often a live source teaches the rate, and writes the flash
-_MINOR_US = const(100_000)  # a smaller one lapses once the clock's own bound has grown to it
+_MINOR_US = const(100_000)  # a smaller dispute lapses once the clock's own bound has grown to it
 _SURE_US = const(900_000)  # a match closer than this leaves no room for a wrong whole second
 _LEAPS_S = const(18)  # the most that a cold receiver's leap count can be behind
 _COLD_S = const(3600)  # and the longest that it is excused for it
+_UNBROKEN_S = const(60)  # a receiver that was silent for longer may have restarted
+_LINGER_S = const(90)  # how long a return must last, since it could itself be the slip
 _NUDGE_US = const(2000)  # too little to see, whether as a move or in a bound of a second
 _JITTER_US = const(500_000)  # more than this could be a whole second
 _HOLD_S = const(300)  # an RTC that the CPU's crystal has passed slips 45 ms in this time
 _WILD_PPM = const(1000)  # a faster slip is the source's jump, not the RTC's rate
+_RATE_S = const(30)  # the least time in which a source can show the RTC's rate
+_SLACK_US = const(1000)  # for what no uncertainty counts, such as a late interrupt
+_BARRED = ("outvoted", "rejected")
 
 
 class Jury:
     def __init__(self, own: "OwnTime", claims: "Claims") -> None:
-        self._own, self._claims, self.witnesses = own, claims, claims.witnesses
+        self._own, self._claims = own, claims
+        self.witnesses, self._clock = claims.witnesses, claims.clock
 
     def hear(self, sample: "Sample") -> bool:
         """True if the sample is now to be committed: learned from, saved, and set in the chip."""
         own, witness = self._own, self._claims.witness(sample.source)
-        fast_us, within_us = own.compare(sample)
-        before_us = witness.fast_us()
-        leeway_us = witness.reach_us() + _WILD_PPM * min(witness.age_s() + 1, FRESH_S)
-        jumped = bool(witness.standing) and abs(fast_us - before_us) > within_us + leeway_us
-        was_selected, run_s = witness.standing == "selected", own.chip.count_s - witness.since_s
+        self._clock.claim(0, own.bound_us(), True)
+        starting = own.chip.count_s - witness.since_s < _COLD_S
+        jump_us = self._note(witness, sample)
+        reason, alone = self._why_yield(witness, jump_us if starting else 0)
+        if reason:
+            self._yield(witness, alone)
+        self._judge(witness, bool(jump_us))
+        commit = bool(reason) or (witness.trusted() and self._refine(witness, sample.proven))
+        self._review()
+        if reason:
+            own.notes.append("time set by %s: %s" % (witness.name, reason))
+        return commit
+
+    def committed(self, source: str, within_us: int) -> None:
+        """The clock's own time has just been set from this source."""
+        witnesses = self.witnesses
+        committed = self._claims.committed = Witness("", self._own)
+        committed.claim(0, within_us, True)
+        if source in UNMEASURED:
+            witnesses.pop("host", None)
+        else:
+            for name, witness in list(witnesses.items()) if source == "host" else ():
+                gainsays = not witness.trusted() or witness.gap_us(committed) > 0
+                if name == "former" or (gainsays and witness.age_s() > FRESH_S):
+                    del witnesses[name]  # a sync outweighs whoever is no longer there to argue
+            chosen = self._claims.witness(source)
+            chosen.claim(0, within_us, True)
+            chosen.bias_us = 0
+            self._side_with(chosen)
+        self._review()
+
+    def _note(self, witness: Witness, sample: "Sample") -> int:
+        """Take down its claim. Returns how far it has jumped from its last one, or zero."""
+        former = self.witnesses.get("former")
+        fast_us, within_us = self._own.compare(sample)
+        jump_us, age_s = fast_us - witness.fast_us(), witness.age_s()
+        blur_us = (
+            within_us + witness.reach_us() + (_WILD_PPM * (age_s + 1) if age_s < FRESH_S else 0)
+        )
         witness.claim(fast_us, within_us, sample.proven)
-        if jumped:
-            witness.since_s, run_s = witness.heard_s, run_s if was_selected else 0
-        if self._agrees(witness):
-            if jumped and witness.name == "gps":
-                self._claims.cold_s = (
-                    _leaps_s(before_us, within_us + own.bound_us()) or self._claims.cold_s
-                )
-            self._acquit(witness, jumped)
-            if not witness.bias_us:
-                return self._use(witness)
-        elif sample.proven and own.chip.source in UNMEASURED:
-            return self._overrule(witness, "the last time was not measured")
-        elif was_selected and run_s < _COLD_S and self._learned_leaps(witness):
-            return self._follow_leap_count(witness)
-        elif not self._excuse_cold(witness, 0 if jumped else run_s) and (
-            jumped or not witness.bias_us
-        ):
-            self._accuse(witness)
-        winners = self.review()
-        if witness in winners and not self._agrees(witness):
-            return self._overrule(witness, "it and another outvote the clock")
-        return False
+        if witness.span_us(self._clock) <= _SURE_US:
+            witness.proven = True
+        if not witness.standing or abs(jump_us) <= blur_us:
+            jump_us = 0
+        elif witness.name == "gps":
+            self._claims.cold_s = _leaps_s(-jump_us, blur_us) or self._claims.cold_s
+            if former and age_s < _UNBROKEN_S and witness.gap_us(former) <= 0:
+                witness.proven = True  # as it was when it last gave this time
+        if jump_us or (witness.standing == "cold" and not sample.proven):
+            witness.since_s = witness.heard_s
+        return jump_us
 
-    def _agrees(self, witness: Witness) -> bool:
-        return abs(witness.fast_us()) <= self._own.bound_us() + witness.reach_us()
+    def _why_yield(self, witness: Witness, jump_us: int) -> tuple[str, bool]:
+        """Why the clock should give up its time for this one's; and if on its word alone."""
+        if self._own.chip.source in UNMEASURED:
+            if witness.proven and witness.standing not in _BARRED:
+                return "the last time was not measured", False
+        elif witness.gap_us(self._clock) > 0:
+            majority = self._majority_against(self._clock)
+            if witness in majority:
+                if witness.name == "gps" and self.witnesses.get("former") in majority:
+                    return "it is back at its former time", True
+                return "it and another outvote the clock", False
+            stepped_s = _leaps_s(-jump_us, 2 * witness.within_us)
+            unopposed = all(other.gap_us(witness) <= 0 for other in self.witnesses.values())
+            if stepped_s and unopposed and (witness.name, witness.standing) == ("gps", "selected"):
+                return "it stepped back %d s" % stepped_s, True  # most likely to its leap count
+        return "", False
 
-    def _use(self, witness: Witness) -> bool:
-        own, fast_us, within_us = self._own, witness.fast_us(), witness.within_us
-        if not witness.proven and abs(fast_us) + own.bound_us() + within_us > _SURE_US:
-            witness.rule("unproven", "its whole seconds are not certain yet")
-            return False
+    def _yield(self, witness: Witness, alone: bool) -> None:
+        own = self._own
+        if alone:
+            # What is left by a return has no vote, or a second slip would pass for a return.
+            former = self.witnesses.pop("former", None)
+            returning = former and former.proven
+            self._claims.witness("former").claim(0, own.bound_us(), not returning)
         witness.proven = True
-        if within_us > own.bound_us() and own.chip.source not in UNMEASURED:
-            if own.chip.source != witness.name or witness.standing != "selected":
-                witness.rule("agrees", "the clock already knows the time better")
-            self.review()
+        own.move(witness.fast_us(), witness.within_us, witness.name)
+        self._side_with(witness)
+
+    def _side_with(self, winner: Witness) -> None:
+        """The clock has just moved. If it was wrong, whoever said so is judged afresh."""
+        clock = self._clock
+        right = [
+            witness
+            for witness in self.witnesses.values()
+            if min(winner.gap_us(clock), witness.gap_us(clock)) > 0 >= witness.gap_us(winner)
+        ]
+        clock.claim(0, self._own.bound_us(), True)
+        for witness in right:
+            self._judge(witness, True)
+
+    def _refine(self, witness: Witness, proven: bool) -> bool:
+        """Take its time if that is the better one. True if it is due to be committed."""
+        own, fast_us, within_us = self._own, witness.fast_us(), witness.within_us
+        if within_us > own.bound_us() or self._only_jitter(witness):
             return False
-        if self._only_jitter(witness):
-            self.review()
-            return False
-        first = own.chip.source in UNMEASURED
-        if first:
-            own.notes.append("time set by %s: the last time was not measured" % witness.name)
+        former = self.witnesses.get("former")
+        apart_s = _nearest_s(former.fast_us()) if former else 0
         own.move(fast_us, within_us, witness.name)
-        self.select(witness)
+        if former:  # it differs by whole seconds, so it is refined too, and does not age
+            lapsed = proven and not former.proven and witness.heard_s - former.since_s > _LINGER_S
+            former.claim(0 if lapsed else apart_s * 1_000_000, within_us, former.proven)
         committed = self._claims.committed
-        if first or committed is None:
+        if committed is None:
             return True
         seconds, slow_us = committed.age_s(), -committed.fast_us()
-        if seconds >= 30 and abs(slow_us) > 2 * (committed.reach_us() + within_us) + 1000:
+        if seconds >= _RATE_S and abs(slow_us) > 2 * (committed.reach_us() + within_us) + _SLACK_US:
             own.suspect(-slow_us // seconds, witness.name, own.chip.count_s, 2)
         return seconds >= _COMMIT_S
 
@@ -100,110 +162,75 @@ class Jury:
         own = self._own
         return (
             witness.name == own.chip.source == "gps"
-            and witness.standing == "selected"
             and witness.within_us > _JITTER_US > abs(witness.fast_us()) > _NUDGE_US
             and own.bound_us() < witness.within_us + _NUDGE_US
             and own.chip.count_s - own.chip.fixed_s < _HOLD_S
         )
 
-    def select(self, chosen: Witness) -> None:
+    def _review(self) -> None:
+        """Judge every claim against the clock's time as it now is."""
+        self._clock.claim(0, self._own.bound_us(), True)
         for witness in self.witnesses.values():
-            if witness.standing == "selected":
-                witness.rule("agrees", "another source is better")
-        chosen.select()
-        self.review()
+            self._judge(witness, False)
+        if "former" in self.witnesses and self.witnesses["former"].standing != "disputed":
+            del self.witnesses["former"]
 
-    def committed(self, source: str, within_us: int) -> None:
-        """The clock's own time has just been set from this source."""
-        committed = self._claims.committed = Witness("", self._own)
-        committed.claim(0, within_us, True)
-        if source in UNMEASURED:
-            self.witnesses.pop("host", None)
-            self.review()
-            return
-        if source == "host":  # a sync outweighs whoever disagreed and then fell silent
-            for name in list(self.witnesses):
-                if name == "former" or self.witnesses[name].age_s() > FRESH_S:
-                    del self.witnesses[name]
-        chosen = self._claims.witness(source)
-        chosen.claim(0, within_us, True)
-        self.select(chosen)
-
-    def _overrule(self, winner: Witness, reason: str) -> bool:
-        self._own.notes.append("time set by %s: %s" % (winner.name, reason))
-        for witness in self.witnesses.values():
-            if witness.standing == "disputed" and witness.gap_us(winner) <= 0:
-                witness.bias_us = 0
-                witness.rule("agrees", "it was right")
-        return True
-
-    def _learned_leaps(self, witness: Witness) -> bool:
-        """Whether a receiver has stepped back by whole seconds, with nobody to gainsay it."""
-        alone = all(other.gap_us(witness) <= 0 for other in self.witnesses.values())
-        stepped_s = _leaps_s(-witness.fast_us(), 2 * witness.within_us)
-        return alone and witness.name == "gps" and stepped_s > 0
-
-    def _follow_leap_count(self, witness: Witness) -> bool:
-        """A receiver that steps back by whole seconds has most likely learned its leap count.
-        It might instead have gone wrong, so the time that it gave before stays covered."""
-        leaps_s = _leaps_s(-witness.fast_us(), 2 * witness.within_us)
-        if leaps_s != self._claims.cold_s:
-            former = self._claims.witness("former")
-            former.claim(0, self._own.bound_us(), True)
-            former.rule("agrees", "")
-        self._claims.cold_s = leaps_s
-        return self._overrule(witness, "it stepped back %d s" % leaps_s)
-
-    def _excuse_cold(self, witness: Witness, run_s: int) -> bool:
-        own = self._own
-        blur_us = own.bound_us() + witness.within_us
-        leaps_s = _leaps_s(witness.fast_us(), blur_us) if witness.name == "gps" else 0
-        as_before = leaps_s == self._claims.cold_s and run_s < _COLD_S
-        if not leaps_s or witness.bias_us or (witness.proven and not as_before):
-            return False
-        known = as_before or (own.chip.source == "gps" and blur_us < _MINOR_US)
-        witness.rule("cold", "it is fast by whole seconds, as at a cold start", not known)
-        return True
-
-    def _accuse(self, witness: Witness) -> None:
-        witness.bias_us = abs(witness.fast_us())
-        self._tell(witness, "disputed", "it and the clock cannot both be right", True)
-
-    def _acquit(self, witness: Witness, jumped: bool) -> None:
-        """Overlap alone is not enough: a wide enough bound overlaps a source that is wrong."""
-        furthest_us = abs(witness.fast_us()) + self._own.bound_us() + witness.reach_us()
-        if witness.bias_us and (jumped or not _MINOR_US <= witness.bias_us <= furthest_us):
-            self._tell(witness, "agrees", "the dispute is over", False)
+    def _judge(self, witness: Witness, afresh: bool) -> None:
+        """Give it its standing, and log a change. `afresh` sets aside what was held against it."""
+        was, was_told = witness.standing, witness.bias_us >= TOLD_US
+        if afresh:
             witness.bias_us = 0
-
-    def _tell(self, witness: Witness, standing: str, reason: str, covered: bool) -> None:
-        witness.rule(standing, reason, covered)
-        if witness.bias_us >= TOLD_US:
+        majority = self._majority_against(witness)
+        standing, witness.reason = self._standing(witness, majority)
+        if standing == "cold":
+            # It need not be covered if it has only just left the clock's time.
+            excused = witness.trusted() if afresh else was == "cold" and not witness.covered
+            witness.covered = not (excused or majority)
+        else:
+            witness.covered = standing == "disputed"
+        witness.standing = standing
+        if not (standing == "disputed" or standing in _BARRED):
+            witness.bias_us = 0
+        elif majority or witness.gap_us(self._clock) > 0:
+            apart_us = witness.unmoved_us - (majority[0] if majority else self._clock).unmoved_us
+            witness.bias_us = max(abs(apart_us), min(witness.bias_us, TOLD_US))
+        told = witness.bias_us >= TOLD_US
+        if told != was_told or (told and (afresh or standing != was)):
             fast_s = fixed(witness.fast_us() // 1000, 3)
+            reason = witness.reason if told else "the dispute is over"
             self._own.notes.append("%s %s (%s s): %s" % (witness.name, standing, fast_s, reason))
             self._own.unsaved = True
 
-    def review(self) -> "tuple[Witness, ...]":
-        """Judge every claim against the clock's time as it now is. Returns a majority, if any."""
-        for witness in self.witnesses.values():
-            if self._agrees(witness):
-                self._acquit(witness, False)
-            elif witness.trusted():
-                self._accuse(witness)
-        for loser in self.witnesses.values():
-            winners = self._majority_against(loser)
-            if winners and loser.standing == "cold":
-                loser.covered = False
-            elif winners:
-                if loser.standing not in ("outvoted", "rejected"):
-                    loser.bias_us = abs(loser.unmoved_us - winners[0].unmoved_us)
-                    self._tell(loser, "outvoted", "two others agree against it", False)
-                return winners
-        return ()
+    def _standing(self, witness: Witness, majority: "tuple[Witness, ...]") -> tuple[str, str]:
+        """Its name, and the reason."""
+        clock = self._clock
+        # Overlap alone does not clear it, since a wide enough bound overlaps one that is wrong.
+        hidden = _MINOR_US <= witness.bias_us <= witness.span_us(clock)
+        if not (majority or hidden or witness.gap_us(clock) > 0):
+            if not witness.proven:
+                return "unproven", "its whole seconds are not certain yet"
+            if witness.name == self._own.chip.source:
+                return "selected", "the clock's time rests on it"
+            return "agrees", "the clock already knows the time better"
+        if witness.bias_us and witness.standing in _BARRED:
+            return witness.standing, witness.reason
+        if not witness.bias_us and self._cold(witness):
+            return "cold", "it is fast by whole seconds, as at a cold start"
+        if majority:
+            return "outvoted", "two others agree against it"
+        return "disputed", "it and the clock cannot both be right"
+
+    def _cold(self, witness: Witness) -> bool:
+        """Until it is proven; or for a while longer, if it has been this fast and mended before."""
+        leaps_s = _leaps_s(witness.fast_us(), self._own.bound_us() + witness.within_us)
+        if witness.name != "gps" or not leaps_s:
+            return False
+        run_s = witness.heard_s - witness.since_s
+        fresh = witness.standing == "cold" or not run_s
+        return not witness.proven or (fresh and leaps_s == self._claims.cold_s and run_s < _COLD_S)
 
     def _majority_against(self, loser: Witness) -> "tuple[Witness, ...]":
-        if len(self.witnesses) < 3:
-            return ()
+        """Two that agree with each other and not with it, or nobody."""
         against = [
             witness
             for witness in self.witnesses.values()
@@ -218,8 +245,12 @@ class Jury:
         return ()
 
 
+def _nearest_s(us: int) -> int:
+    return (us + 500_000) // 1_000_000
+
+
 def _leaps_s(fast_us: int, blur_us: int) -> int:
     """The whole seconds that a stale leap count would explain, or zero."""
-    seconds = (fast_us + 500_000) // 1_000_000
-    fits = 0 < seconds <= _LEAPS_S and abs(fast_us - seconds * 1_000_000) <= blur_us + 1000
+    seconds = _nearest_s(fast_us)
+    fits = 0 < seconds <= _LEAPS_S and abs(fast_us - seconds * 1_000_000) <= blur_us + _SLACK_US
     return seconds if fits else 0

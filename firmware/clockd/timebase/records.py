@@ -14,3 +14,4 @@ Edge = namedtuple("Edge", "count_s ticks slop_us seen")
 
 CPU_PPM = 100  # the most that the CPU's crystal is taken to be off
 UNMEASURED = ("manual", "host?")  # sources whose error nobody knows
+UNMEASURED_US = 2_000_000  # and the least that is claimed for them

@@ -13,9 +13,9 @@ class Witness:
         self.name = name
         self._own = own
         self.standing = self.reason = ""
-        self.bias_us = 0  # how far out it was when it fell into dispute; zero if it has not
+        self.bias_us = 0  # how far out it was last seen to be; zero unless it is held to be out
         self.covered = False  # it may be the one that is right, so the bound must reach it
-        self.since_s = own.chip.count_s  # when it last jumped
+        self.since_s = own.chip.count_s  # since when it has kept to this time
         self.claim(0, 0, False)
 
     def claim(self, fast_us: int, within_us: int, proven: bool) -> None:
@@ -23,13 +23,6 @@ class Witness:
         self.within_us, self.proven = within_us, proven
         self.heard_s, self.grown_ns = own.chip.count_s, own.chip.grown_ns
         self.unmoved_us = fast_us + own.moved_us
-
-    def rule(self, standing: str, reason: str, covered: bool = False) -> None:
-        self.standing, self.reason, self.covered = standing, reason, covered
-
-    def select(self) -> None:
-        self.bias_us = 0
-        self.rule("selected", "the clock's time rests on it")
 
     def trusted(self) -> bool:
         return self.standing in ("selected", "agrees")
@@ -48,6 +41,10 @@ class Witness:
     def gap_us(self, other: "Witness") -> int:
         """Positive if the two cannot both be right."""
         return abs(self.unmoved_us - other.unmoved_us) - self.reach_us() - other.reach_us()
+
+    def span_us(self, other: "Witness") -> int:
+        """The most by which the two can differ."""
+        return abs(self.unmoved_us - other.unmoved_us) + self.reach_us() + other.reach_us()
 
     def cover_us(self) -> int:
         """The bound that reaches it, even if the RTC has been at fault since it was heard."""

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 from clockd.basics.civil import date_of, day_of
 from clockd.settings import rules
-from clockd.timebase import earth_table, record_file
+from clockd.timebase import earth_table, record_file, verdict
 from clockd.timebase.core import Timebase
-from clockd.timebase.records import Edge, Reading, Sample
+from clockd.timebase.records import UNMEASURED_US, Edge, Reading, Sample
 from clockd.timebase.time_change import TimeChange
 from clockd.timebase.view import View
 from lastclock.errors import DeviceError, LinkError
@@ -26,6 +26,7 @@ _DAY_US = 86_400_000_000
 _HOUR_US = 3_600_000_000
 _EDGE_SLOP_US = 50
 _RECORD_S = 6 * 3600
+_LINK_US = 500  # what a sync over USB adds to the computer's own uncertainty
 
 
 def _finish(steps: "Steps[None]") -> None:
@@ -154,6 +155,22 @@ class FastBoard:
     def offer(self, sample: Sample) -> None:
         if self._on().offer(sample, self.ticks()):
             self.set_time(sample, rewrite=False)
+
+    def sync(self, error_s: float = 0, within_s: float = 0, synchronised: bool = True) -> None:
+        """From a computer that is this much fast."""
+        error_us, within_us = round(error_s * 1e6), round(within_s * 1e6) + _LINK_US
+        if synchronised:
+            self.set_time(self.sample("host", error_us, within_us))
+            return
+        guess = self.sample("host?", error_us, max(within_us, UNMEASURED_US))
+        if verdict.worth_taking(self._on().own, guess):
+            self.set_time(guess)
+
+    def trust(self, name: str) -> None:
+        timebase = self._on()
+        if sample := verdict.trust(timebase.own, timebase.claims, name):
+            self.set_time(sample)
+        self._hear()
 
     def set_time(self, sample: Sample, rewrite: bool = True) -> None:
         """Takes up to two seconds, as on a board."""

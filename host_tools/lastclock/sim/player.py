@@ -23,7 +23,6 @@ from lastclock.sim.scenario import Event, Scenario
 from lastclock.sim.virtual import VirtualSimulator, VirtualTransport
 
 _IN_TURN = ("set", "sync", "trust", "iers", "look")  # each waits for the one before it
-_LINK_US = 500  # what a sync over USB adds to the computer's own uncertainty
 _Look = dict[str, Any]
 
 
@@ -107,11 +106,10 @@ class _TimebaseAlone:
             board.set(value)
         elif event.kind == "iers":
             board.load_table(iers.load().table(board.now_us // DAY_US)[0])
+        elif event.kind == "trust":
+            board.trust(value)
         else:
-            source, within_us = "host", round(value.get("within_s", 0) * 1e6) + _LINK_US
-            if not value.get("synchronised", True):
-                source, within_us = "host?", max(within_us, 2_000_000)
-            board.set_time(board.sample(source, round(value.get("error_s", 0) * 1e6), within_us))
+            board.sync(**value)
 
     def look(self) -> _Look:
         view, fast_us = self.world.view(), self.world.fast_us()

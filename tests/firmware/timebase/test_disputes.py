@@ -34,7 +34,8 @@ def disputed(rig):
 def test_everything_says_who_disagrees_and_the_bound_covers_both(disputed, rig_cli):
     status = disputed.clock.status()
     assert status.dispute == {"source": "gps", "fast_ms": pytest.approx(-2000, abs=2)}
-    assert abs(honest(disputed)) < 2 and 2000 < status.error_bound_ms < 2010
+    assert abs(honest(disputed)) < 2
+    assert 2000 < status.error_bound_ms - status.dut1_within_s * 1000 < 2008
     assert any("GPS" in line and "2." in line for line in disputed.text())
     for command, exit_status in (("status", 0), ("doctor", 1)):
         said = rig_cli(disputed, command, status=exit_status).stdout
@@ -146,6 +147,36 @@ def test_a_lone_receiver_that_steps_back_is_followed_and_its_old_time_covered(ri
     assert rig.clock.status().dispute == {"source": "former", "fast_ms": pytest.approx(5000, abs=1)}
     rig.clock.trust("clock")
     assert tight(rig)
+
+
+def watch(rig, seconds):
+    for _ in range(seconds // 20):
+        rig.run(20)
+        honest(rig)
+
+
+@pytest.mark.parametrize(("slip_s", "cold_first"), [(1, True), (7, False)])
+def test_a_lone_receiver_that_slips_for_a_minute_is_covered_and_followed_back(
+    rig, slip_s, cold_first
+):
+    rig.set_receiver(ublox=True)
+    rig.clock.set(longitude=rig.longitude, dut1=0, gps="on")
+    rig.run(45)
+    if cold_first:
+        rig.set_receiver(error_s=1)
+        rig.power_cycle(600)
+        watch(rig, 20)
+        rig.set_receiver(error_s=0)
+        watch(rig, 40)
+        assert rig.clock.status().dispute is None
+    rig.set_receiver(error_s=-slip_s)
+    watch(rig, 60)
+    rig.set_receiver(error_s=0)
+    watch(rig, 20)
+    assert abs(honest(rig)) < 1
+    watch(rig, 100)
+    assert tight(rig) and rig.clock.status().dispute is None
+    assert not rig.clock.status().rate_doubted
 
 
 @pytest.mark.parametrize("sqw", ["wired", "absent"])
