@@ -53,7 +53,7 @@ class Jury:
             self._yield(witness, alone)
         self._judge(witness, bool(jump_us))
         commit = bool(reason) or (witness.trusted() and self._refine(witness, sample.proven))
-        self._review()
+        self.review()
         if reason:
             own.notes.append("time set by %s: %s" % (witness.name, reason))
         return commit
@@ -73,8 +73,8 @@ class Jury:
             chosen = self._claims.witness(source)
             chosen.claim(0, within_us, True)
             chosen.bias_us = 0
-            self._side_with(chosen)
-        self._review()
+            self.side_with(chosen)
+        self.review()
 
     def _note(self, witness: Witness, sample: "Sample") -> int:
         """Take down its claim. Returns how far it has jumped from its last one, or zero."""
@@ -123,9 +123,9 @@ class Jury:
             self._claims.witness("former").claim(0, own.bound_us(), not returning)
         witness.proven = True
         own.move(witness.fast_us(), witness.within_us, witness.name)
-        self._side_with(witness)
+        self.side_with(witness)
 
-    def _side_with(self, winner: Witness) -> None:
+    def side_with(self, winner: Witness) -> None:
         """The clock has just moved. If it was wrong, whoever said so is judged afresh."""
         clock = self._clock
         right = [
@@ -167,7 +167,7 @@ class Jury:
             and own.chip.count_s - own.chip.fixed_s < _HOLD_S
         )
 
-    def _review(self) -> None:
+    def review(self) -> None:
         """Judge every claim against the clock's time as it now is."""
         self._clock.claim(0, self._own.bound_us(), True)
         for witness in self.witnesses.values():
