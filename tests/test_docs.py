@@ -20,10 +20,16 @@ def test_the_python_examples_run(live):
         exec(example, {"port": live.console})
 
 
-@pytest.mark.parametrize("page", ["wiring.md", "settings.md"])
-def test_a_generated_page_is_what_its_source_says(tmp_path, page):
-    subprocess.run([sys.executable, ROOT / "host_tools/scripts/make_docs.py", tmp_path], check=True)
-    assert (tmp_path / page).read_text() == (DOCS / page).read_text()
+@pytest.fixture(scope="module")
+def generated(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("docs")
+    subprocess.run([sys.executable, ROOT / "host_tools/scripts/make_docs.py", folder], check=True)
+    return folder
+
+
+@pytest.mark.parametrize("page", ["settings.md", *sorted(p.name for p in DOCS.glob("wiring*"))])
+def test_a_generated_page_is_what_its_source_says(generated, page):
+    assert (generated / page).read_text() == (DOCS / page).read_text()
 
 
 def test_every_command_key_and_state_is_documented():
