@@ -57,6 +57,7 @@ class Caretaker:
         self._not_before_s: dict[str, float] = {}
         self._settings: dict[str, str] = {}
         self._events: list[str] = []
+        self._firmware_findings: list[Finding] = []
         self._notes: dict[str, Finding] = {}
 
     def _log_change(self, topic: str, text: str | None) -> None:
@@ -101,7 +102,7 @@ class Caretaker:
         return VISIT_EVERY_S
 
     def _attend(self, clock: Clock, console: Console) -> None:
-        transport = console.transport
+        transport, self._firmware_findings = console.transport, doctor.of_firmware(clock.firmware)
         seen = self._look(clock, console)
         self._log_change("link", f"Found the clock ({clock.board}) on {transport.name}")
         self._tell_events()
@@ -141,7 +142,7 @@ class Caretaker:
         return seen
 
     def _publish(self, knowledge: Knowledge, seen: Sighting) -> None:
-        found = doctor.examine(seen.status, self._settings, self._events)
+        found = self._firmware_findings + doctor.examine(seen.status, self._settings, self._events)
         self.knowledge = replace(knowledge, findings=(*found, *self._notes.values()))
 
     def _may_sync(self, seen: Sighting, now_s: float) -> bool:

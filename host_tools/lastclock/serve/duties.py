@@ -28,21 +28,25 @@ class Wait(NamedTuple):
     remedy: str | None = None  # None if there is nothing to do, or a finding already says what
 
 
+def _utc_bound_ms(status: Status) -> float:
+    """The part of the bound that a sync can mend. The rest is UT1's."""
+    return (status.error_bound_ms or 0) - (status.dut1_within_s or 0) * 1000
+
+
 def sync_is_due(status: Status) -> bool:
     if status.state in ("starting", "rtc_missing", "bus_stuck"):
         return False
     if status.sync_age_s is None or status.source in _GUESSES:
         return True
-    rough = status.source != "host" and (status.error_bound_ms or 0) > _PLAINLY_WORSE_MS
+    rough = status.source != "host" and _utc_bound_ms(status) > _PLAINLY_WORSE_MS
     return rough or status.sync_age_s >= SYNC_EVERY_S
 
 
 def disagrees(seen: Sighting, host: HostClock) -> bool:
     """The clock and this computer cannot both be right."""
-    fast_ms, bound_ms = seen.fast_ms(), seen.status.error_bound_ms
-    if fast_ms is None or bound_ms is None:
+    if (fast_ms := seen.fast_ms()) is None:
         return False
-    return abs(fast_ms) > bound_ms + host.error_s * 1000 + _SLACK_MS
+    return abs(fast_ms) > _utc_bound_ms(seen.status) + host.error_s * 1000 + _SLACK_MS
 
 
 def _better_source(status: Status, host: HostClock) -> str | None:
@@ -78,7 +82,7 @@ def why_not_sync(seen: Sighting, host: HostClock, vouched: bool = False) -> Wait
         return Wait(f"this computer has no network time, and is {apart} from the clock", _WHICH)
     # A computer on its own drifts faster than the clock, so it must not renew the bound daily.
     worth_ms = host.error_s * 1000 * (1 if host.synchronised or not status.valid else 2)
-    if not contradicted and status.error_bound_ms <= worth_ms:
+    if not contradicted and _utc_bound_ms(status) <= worth_ms:
         remedy = None if status.valid else _ROUGH
         return Wait("this computer's time is no better than the clock's", remedy)
     return None

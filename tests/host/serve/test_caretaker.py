@@ -9,12 +9,15 @@ import astropy_iers_data
 import pytest
 
 from lastclock import LinkError
-from lastclock.device import ports
+from lastclock.device import hostclock, ports
+from lastclock.device.hostclock import inspect
 from lastclock.iers import earth as iers
 from lastclock.serve import downloads, duties, reports
 from support import mounts, truth
 from support.live import web_server
 from support.served import NTP, Served
+
+STA_UNSYNC = 0x40
 
 
 def test_it_syncs_once_a_day_and_a_restart_of_either_changes_nothing(rig):
@@ -92,7 +95,8 @@ def test_a_gps_with_no_pulse_is_not_better(rig):
     rig.run(40)
     assert rig.clock.status().source == "gps"
     assert Served(rig).visit(3).count("Synced") == 1
-    assert rig.clock.status().error_bound_ms < 20
+    status = rig.clock.status()
+    assert status.error_bound_ms - status.dut1_within_s * 1000 < 20
 
 
 def test_a_dispute_is_shown_and_never_synced_away(rig, monkeypatch):
@@ -207,6 +211,34 @@ def test_a_fault_has_its_remedy_and_a_mount_its_offset(ready):
     assert "NOT valid\nFault: the RTC does not answer" in served.visit(4)
     page = served.report(reports.page)
     assert page["last_s"] is None and "SDA" in page["findings"][0]["remedy"]
+
+
+def test_old_ut1_data_and_old_firmware_are_shown_and_logged_once(ready, computer, monkeypatch):
+    monkeypatch.setattr("lastclock.device.versions.outdated", lambda _: "the firmware is older")
+    ready.clock.set(dut1="auto")
+    ready.clock.load_iers()
+    ready.power_cycle(1200 * 86400)
+    ready.clock.sync(host_error=0)
+    ut1_s = ready.clock.status().dut1_within_s
+    ready.clock.set(error_limit=round(ut1_s + 0.3, 1))
+    computer(True, error_s=ut1_s / 2)  # better than UT1 is known by now, but not than UTC
+    served = Served(ready)
+    served.visit(2)
+    ready.power_cycle(86400)
+    served.visit(2)
+    page, said = served.report(reports.page), str(served.lines)
+    for words in ("old UT1 data will take the bound past", "the firmware is older"):
+        assert str(page["findings"]).count(words) == said.count(words) == 1
+    assert page["valid"] and "Synced" not in said
+
+
+def test_chrony_without_rtcsync_is_good_enough(rig, monkeypatch):
+    kernel = hostclock._Timex(maxerror=21_000, esterror=400, status=STA_UNSYNC)
+    monkeypatch.setattr(hostclock, "inspect", inspect)
+    monkeypatch.setattr(hostclock, "_read_kernel", lambda: kernel)
+    monkeypatch.setattr(hostclock, "_output", lambda *_: b"")
+    served = Served(rig)
+    assert "Synced" in served.visit() and served.report()["source"] == "host"
 
 
 def test_the_page_follows_the_target_and_plots_only_what_is_known(ready):
