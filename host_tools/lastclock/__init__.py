@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from lastclock.device.status import Status
     from lastclock.device.sync import SyncResult
     from lastclock.iers.earth import TableReport
+    from lastclock.mounts.comparison import MountCheck
     from lastclock.sky.almanac import Verification, verify
     from lastclock.sky.almanac_year import AlmanacYear, almanac_year
     from lastclock.sky.sidereal import (
@@ -32,6 +33,7 @@ __all__ = [
     "LastclockError",
     "LastclockWarning",
     "LinkError",
+    "MountCheck",
     "SelfTest",
     "SiderealTime",
     "Status",
@@ -53,6 +55,7 @@ _MODULES = (
     "device.sync",
     "device.drift",
     "device.selftest",
+    "mounts.comparison",
     "device.clock",
 )
 

@@ -23,7 +23,8 @@ _MODULES = {
     "check": "status doctor log drift screenshot",
     "verify": "verify",
     "selftest": "selftest",
-    "feeds": "mount monitor bridge",
+    "mount": "mount",
+    "feeds": "monitor bridge",
     "serve": "serve",
     "simulate": "sim",
 }

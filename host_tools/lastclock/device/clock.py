@@ -16,6 +16,7 @@ from lastclock.device.screen import Screen
 from lastclock.errors import DeviceError, InputError, LastclockError
 from lastclock.iers import earth as iers
 from lastclock.inputs import values
+from lastclock.mounts import comparison, routes
 from lastclock.sky import almanac
 
 
@@ -154,9 +155,23 @@ class Clock:
     def log(self) -> list[str]:
         return list(self._console.request("log")["events"])
 
-    def sync_mount(self, *, force: bool = False) -> dict[str, Any]:
-        """Set the mount's time and site. `force` does so even while it moves."""
-        return self._console.request("mount sync" + (" force=on" if force else ""), 120)
+    def sync_mount(
+        self, *, to: str | Path | None = None, baud: int | None = None, force: bool = False
+    ) -> dict[str, Any]:
+        """Set the time and site of the mount on the feed, or of the one at `to`: a serial port,
+        tcp://HOST:PORT or alpaca://HOST:PORT/DEVICE. `force` does so even if it moves or is
+        aligned."""
+        return routes.sync(self._console, to, baud, force)
+
+    def check_mount(
+        self,
+        *,
+        to: str | Path | None = None,
+        baud: int | None = None,
+        tolerance: str | float = comparison.TOLERANCE_S,
+    ) -> comparison.MountCheck:
+        """Compare its sidereal time and site with the clock's. `tolerance` is in seconds."""
+        return routes.check(self._console, to, baud, tolerance)
 
     def screenshot(self, path: Path | str) -> None:
         """Save what the display shows as a PNG."""
