@@ -95,7 +95,7 @@ def test_a_crash_or_a_hang_restarts_it_and_leaves_no_stale_time(ready, fault, ca
 def test_a_crash_at_every_start_spares_the_flash(ready):
     writes = ready.facts().flash_writes
     for _ in range(10):
-        ready.set_wires(crash="MemoryError")
+        ready.set_wires(crash="KeyError")
         ready.run(6)
     assert ready.facts().restarts == 10
     assert ready.facts().flash_writes - writes <= 3

@@ -76,6 +76,7 @@ def test_a_full_flash_changes_nothing_and_the_clock_goes_on(ready):
     ready.set_flash(full=True)
     with pytest.raises(DeviceError, match="flash is full"):
         ready.clock.set(longitude=1)
+    ready.set_display(attached=False)  # which is something to log
     ready.run(90)
     status = ready.clock.status()
     assert (status.valid, status.longitude_deg) == (True, -80.3822)

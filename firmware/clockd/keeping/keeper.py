@@ -4,6 +4,7 @@ from time import ticks_us
 
 from micropython import const
 
+from clockd.keeping.journal import IN_HAND, Journal
 from clockd.runtime import memory
 from clockd.runtime.tasks import FLASH_US, IDLE, LOAD_US
 from clockd.storage import events, store
@@ -18,16 +19,13 @@ if TYPE_CHECKING:
     from clockd.timebase.time_change import TimeChange
 
 _RECORD_S = const(6 * 3600)
-_LOG_S = const(3 * 3600)
-# Writes that nobody asked for earn 20 a day, and may run four ahead.
-_WRITE_S = const(4320)
-_AHEAD_S = const(3 * _WRITE_S)
+_GATHER_S = const(5)  # events come in bunches, and a write should take them all
 
 
 class Keeper:
     def __init__(self, timebase: "Timebase", finder: "EdgeFinder", settings: "Settings") -> None:
         self.timebase, self._finder, self._settings = timebase, finder, settings
-        self.uptime_s = self._owed_until_s = 0
+        self.uptime_s = 0
         self._pending: Sample | None = None
         self._busy = False
         from clockd.timebase.record_file import FORMAT, restore
@@ -35,6 +33,7 @@ class Keeper:
         store.load("earth.json", self._adopt_table)
         store.load("time.json", lambda data, version: restore(timebase, data, version), FORMAT)
         self._saved_s = timebase.own.chip.count_s
+        self._journal = events.journal = Journal(timebase.view, finder, lambda: self.uptime_s)
 
     def _adopt_table(self, data: dict[str, object], _format: int) -> None:
         from clockd.timebase import earth_table
@@ -103,34 +102,65 @@ class Keeper:
 
     def steps(self) -> "Steps[None]":
         """A failure is logged, and is tried again later."""
-        own, earth, view = self.timebase.own, self.timebase.earth, self.timebase.view
-        log_due_s = 60
+        own, view, journal = self.timebase.own, self.timebase.view, self._journal
+        set_s, saved_s = own.chip.set_s, self._saved_s
+        tended_s = quiet_s = 0
         while True:
             if own.notes:
                 yield None
                 self.log()
             try:
-                if self._pending and not self._busy:
-                    self._spend()
-                    yield from memory.guarded(self.set_time(self._pending, False))
-                elif self._busy or self._owed_until_s - self.uptime_s > _AHEAD_S:
+                if self._busy:
                     pass
-                elif view.running and (own.unsaved or own.chip.count_s - self._saved_s > _RECORD_S):
-                    self._spend()
-                    yield from memory.guarded(self.save())
-                elif view.running and earth.manual_us is not None and earth.manual_day is None:
-                    self._spend()
-                    earth.manual_day = view.day
-                    settings = self._settings
-                    yield from settings.change({"dut1": settings.stored["dut1"]}, view.day)
-                elif events.unsaved and self.uptime_s > log_due_s:
-                    self._spend()
-                    log_due_s = self.uptime_s + _LOG_S
-                    yield FLASH_US
-                    events.save()
+                elif journal.undated_s is not None and view.running and view.problem != "starting":
+                    ours = own.chip.set_s == set_s
+                    yield from memory.guarded(self._date_log(saved_s if ours else None))
+                elif self._pending:
+                    journal.spend()
+                    yield from memory.guarded(self.set_time(self._pending, False))
+                elif tended_s != self.uptime_s:
+                    tended_s = self.uptime_s
+                    quiet_s = quiet_s if events.unsaved else tended_s
+                    journal.tend()
+                    due = tended_s - quiet_s >= _GATHER_S or self._record_due() or self._dut1_due()
+                    if due and journal.owed < IN_HAND:
+                        quiet_s = tended_s
+                        yield from memory.guarded(self._write())
             except OSError as error:
                 events.add(str(error))
             yield IDLE
 
-    def _spend(self) -> None:
-        self._owed_until_s = max(self._owed_until_s, self.uptime_s) + _WRITE_S
+    def _date_log(self, saved_s: int | None) -> "Steps[None]":
+        yield LOAD_US
+        from clockd.keeping import dating
+
+        view, rtc = self.timebase.view, self._finder.rtc
+        if view.running and rtc:
+            dating.begin(self._journal, view.tai_s, self.uptime_s, saved_s, rtc.slate())
+
+    def _record_due(self) -> bool:
+        own = self.timebase.own
+        stale = own.chip.count_s - self._saved_s > _RECORD_S
+        return self.timebase.view.running and (own.unsaved or stale)
+
+    def _dut1_due(self) -> bool:
+        """Whether a manual dut1 was given before the date was known, as it now is."""
+        earth = self.timebase.earth
+        undated = earth.manual_us is not None and earth.manual_day is None
+        return undated and self.timebase.view.running
+
+    def _write(self) -> "Steps[None]":
+        """All that is waiting, so that a busy record cannot starve the log."""
+        journal, settings, day = self._journal, self._settings, self.timebase.view.day
+        if events.unsaved:
+            journal.spend()
+            yield FLASH_US
+            events.save()
+        if self._record_due():
+            journal.spend()
+            yield from self.save()
+        if self._dut1_due():
+            journal.spend()
+            yield LOAD_US
+            self.timebase.configure(day)
+            yield from settings.change({"dut1": settings.stored["dut1"]}, day)

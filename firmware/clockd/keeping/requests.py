@@ -14,6 +14,29 @@ if TYPE_CHECKING:
     from clockd.runtime.tasks import Steps
 
 
+def save_log(keeper: "Keeper") -> "Steps[None]":
+    """What the user asks for is outside the ration of writes."""
+    yield FLASH_US
+    keeper.log()
+    events.save()
+
+
+def note(keeper: "Keeper", text: str) -> "Steps[None]":
+    """Log what the user has done, and save it before the reply."""
+    keeper.log()
+    events.add(text, again=True)
+    yield from save_log(keeper)
+
+
+def note_settings(keeper: "Keeper", changes: dict[str, str]) -> "Steps[None]":
+    """With their values if those fit in a line, but never the Wi-Fi's."""
+    if changes:
+        names = sorted(changes)
+        pairs = [name if name.startswith("wifi_") else name + "=" + changes[name] for name in names]
+        text = "set " + " ".join(pairs)
+        yield from note(keeper, text if len(text) <= events.LONGEST else "set " + " ".join(names))
+
+
 def settle(keeper: "Keeper") -> "Steps[None]":
     """Wait until what the timebase has just taken up shows in LAST."""
     timebase, sky = keeper.timebase, keeper.timebase.sky
@@ -31,9 +54,8 @@ def set_time(
     """Ends once the clock shows that time."""
     timebase, view = keeper.timebase, keeper.timebase.view
     yield from keeper.set_time(Sample(source, tai_us, ticks, within_us, True), True)
-    keeper.log()
-    events.add("time set by " + source)
     timebase.configure(timebase.earth.manual_day)
+    yield from note(keeper, "time set by " + source)
     yield from settle(keeper)
     until_s = view.tai_s + 8
     while timebase.steering.unslewed_us > 300 and 0 < until_s - view.tai_s <= 8:
@@ -50,6 +72,7 @@ def trust(keeper: "Keeper", name: str) -> "Steps[None]":
         yield from set_time(keeper, name, sample.tai_us, sample.ticks, sample.within_us)
     else:
         yield from keeper.save()
+        yield from save_log(keeper)
     timebase.judge()
 
 
@@ -60,8 +83,8 @@ def adopt_table(keeper: "Keeper", data: "dict[str, Any]") -> "Steps[None]":
     earth_table.check(data)
     yield FLASH_US
     store.save("earth.json", data)
-    events.add("table loaded")
     keeper.timebase.adopt_table(data, ticks_us())
+    yield from note(keeper, "table loaded")
     yield from settle(keeper)
 
 

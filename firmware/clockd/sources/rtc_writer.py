@@ -8,6 +8,9 @@ from clockd.timebase.time_change import TimeChange
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from clockd.drivers.rtc import Rtc
     from clockd.runtime.tasks import Steps
     from clockd.sources.rtc_edge import EdgeFinder
     from clockd.timebase.core import Timebase
@@ -33,12 +36,22 @@ def set_time(
             tag, count_s, at_ticks = change.plan(ticks_us())
             timebase.steering.spoil_tag = False
             finder.rtc.write_tag(tag)
-            finder.write_at(at_ticks, rtc_setter.prepare(finder.rtc.bus, count_s))
+            finder.write_at(at_ticks, _writer(finder.rtc, count_s))
             yield from _await_edge(finder)
             edge = finder.edge()
         finally:
             change.written(edge, ticks_us())
     return change
+
+
+def _writer(rtc: "Rtc", count_s: int) -> "Callable[[], None]":
+    write_time, hour = rtc_setter.prepare(rtc.bus, count_s), count_s // 3600 % 24
+
+    def write() -> None:
+        write_time()
+        rtc.mark_hour(hour)
+
+    return write
 
 
 def _await_edge(finder: "EdgeFinder") -> "Steps[None]":

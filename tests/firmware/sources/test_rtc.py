@@ -76,6 +76,23 @@ def test_a_time_that_other_software_set_is_not_trusted(rig):
     assert rig.clock.status().state == "time_unset"
 
 
+@pytest.mark.parametrize("registers", [{"r02": 0x05}, {"r0": 0x30, "r1": 0x15, "r2": 0x05}])
+def test_a_time_that_other_software_set_while_the_clock_was_off(ready, registers):
+    ready.cut_power(60)
+    poke(ready, **registers)
+    ready.run(65)
+    assert (ready.clock.status().state, ready.shown()) == ("time_unset", None)
+    ready.clock.sync()
+    assert abs(ready.error_ms()[0]) < 2
+
+
+@pytest.mark.parametrize("hour", [0, 9, 11, 12, 23])
+def test_the_chip_turns_each_hour_in_the_mode_in_which_it_is_left(make_rig, hour):
+    rig = make_rig(f"2027-02-28T{hour:02}:59:30").ready()
+    rig.power_cycle(60)
+    assert abs(truth.us_of(rig.clock.status().utc) - rig.now_us) < 100_000
+
+
 def test_a_chip_that_jumps_is_distrusted_through_a_reboot(ready):
     poke(ready, r02=0x07)
     ready.run(4)
