@@ -48,12 +48,26 @@ def settle(keeper: "Keeper") -> "Steps[None]":
     timebase.judge()
 
 
+def _worth_taking(keeper: "Keeper", guess: Sample) -> "Steps[bool]":
+    """Opening its port may just have restarted the board, so first let it find its own time."""
+    own, until_s = keeper.timebase.own, keeper.uptime_s + 6
+    while own.finding in (None, "starting") and not own.steady() and keeper.uptime_s < until_s:
+        yield IDLE
+    yield LOAD_US
+    from clockd.timebase import verdict
+
+    return verdict.worth_taking(own, guess)
+
+
 def set_time(
     keeper: "Keeper", source: str, tai_us: int, ticks: int, within_us: int
 ) -> "Steps[None]":
     """Ends once the clock shows that time."""
     timebase, view = keeper.timebase, keeper.timebase.view
-    yield from keeper.set_time(Sample(source, tai_us, ticks, within_us, True), True)
+    sample = Sample(source, tai_us, ticks, within_us, True)
+    if source == "host?" and not (yield from _worth_taking(keeper, sample)):
+        return
+    yield from keeper.set_time(sample, True)
     timebase.configure(timebase.earth.manual_day)
     yield from note(keeper, "time set by " + source)
     yield from settle(keeper)

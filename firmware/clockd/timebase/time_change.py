@@ -74,13 +74,16 @@ class TimeChange:
         own, sample = self._own, self._sample
         chip, timebase = own.chip, self._timebase
         timebase.committed_us = own.moved_us
+        believed = True
         if timebase.claims:
             yield LOAD_US
-            timebase.jury().committed(sample.source, self._within_us)
+            from clockd.timebase.commit import announce
+
+            believed = announce(timebase, sample.source, self._within_us, -(self._found_us or 0))
         point = Point(sample.tai_us // 1_000_000, self._ahead_us, self._within_us)
         earlier = chip.history
-        self._note(earlier, point, True)  # now, since the time is good even if learning fails
-        if sample.source in UNMEASURED:
+        self._note(earlier, point, believed)  # now, since the time is good even if learning fails
+        if sample.source in UNMEASURED or not believed:
             return
         if not chip.origin or point.tai_s <= chip.origin.tai_s:
             chip.open_interval(point)
