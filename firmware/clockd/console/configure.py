@@ -44,12 +44,15 @@ def do_set(access: "Access", request: "Request") -> "Steps[None]":
     today = access.view.day if access.view.running else None
     if "dut1" in changes or "ntp" in changes:
         yield from _vet(changes, today)
+    before = access.settings.stored
     yield from access.settings.change(changes, today)
     yield LOAD_US
     access.configure()
     if "page" in changes:  # even if it was that already, for the button may have left it
         access.face.turn_to(changes["page"])
     yield from requests.settle(access.keeper)
+    changed = {name: text for name, text in changes.items() if before.get(name) != text}
+    yield from requests.note_settings(access.keeper, changed)
 
 
 COMMANDS = {"get": Command(do_get), "set": Command(do_set, options="*")}

@@ -12,7 +12,7 @@ def log(error: Exception) -> None:
 
 
 def _let_go() -> None:
-    events.stamp = None  # which is all that still holds the daemon
+    events.journal = None  # which is all that still holds the daemon
 
 
 def _write(error: Exception) -> None:
@@ -21,8 +21,4 @@ def _write(error: Exception) -> None:
     sys.print_exception(error, trace)
     lines = trace.getvalue().strip().split("\n")
     place = lines[-2].split("/")[-1].replace('"', "").replace("  File ", "") if lines[1:] else "?"
-    text = ("crash: %s at %s" % (lines[-1][:32], place.replace(", line 1,", "")))[:76]
-    repeated = any(entry.endswith(text) for entry in events.entries[-5:])
-    events.add(text)
-    if not repeated:  # or a crash at every start would wear out the flash
-        events.save()
+    events.add_crash("crash: %s at %s" % (lines[-1][:32], place.replace(", line 1,", "")))

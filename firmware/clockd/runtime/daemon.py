@@ -13,8 +13,6 @@ from time import sleep_us, ticks_add, ticks_diff, ticks_us
 
 from micropython import const
 
-from clockd.basics.civil import date_text
-from clockd.basics.text import hms
 from clockd.console.access import Access
 from clockd.console.server import Console
 from clockd.console.table import Commands
@@ -82,17 +80,10 @@ class Daemon:
             )
         ]
         self._configure(left_off)
-        events.stamp = self._stamp
         for name, problem in store.problems.items():
             events.add("%s: %s" % (name, problem))
         memory.started()
         commands.preload()
-
-    def _stamp(self) -> str:
-        if not self.view.running:
-            return "-"
-        day, second = self.view.utc(self.view.tai_s)
-        return "%sT%sZ" % (date_text(day), hms(second))
 
     def edge(self) -> str:
         return self._rtc.method()
