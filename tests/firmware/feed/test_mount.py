@@ -3,10 +3,9 @@ from datetime import timedelta
 
 import pytest
 
-from lastclock import DeviceError
-from support import mounts, truth
+from support import mounts
 from support.checks import check_ticks
-from support.mounts import wire
+from support.mounts import error_s, failure, wire
 
 MAKES = [
     mounts.Meade,
@@ -43,16 +42,6 @@ READS = (
     r"|:(GS[HaL]?|G[GLCRDWHUv]|G[gt][Hf]?|GOS|Gstat|getalst|Gps|GX(I|AS|0[239])|D|GLS|GUT)#"
 )
 WRITES = r":(S[GgtCL][ +\-0-9*:./]+|SH0|SDS0|S(LO|LA|UT)[+\-0-9]+)#|[HIW].{8}"
-
-
-def error_s(rig, mount):
-    return float(truth.wrapped(mount.lst_s() - rig.true_last_s(mount.now_us)))
-
-
-def failure(rig, **options):
-    with pytest.raises(DeviceError) as caught:
-        rig.clock.sync_mount(**options)
-    return str(caught.value)
 
 
 @pytest.mark.parametrize("model", MAKES + VARIANTS)

@@ -1,6 +1,6 @@
 """Model mounts, written from the mounts' own source and from their drivers', not from ours."""
 
-from support.mounts.base import on_a_pty, wire
+from support.mounts.base import error_s, failure, on_a_pty, wire
 from support.mounts.handsets import NexStar, NexStarPlus, SynScan
 from support.mounts.ioptron import IOptron
 from support.mounts.lx200 import (
@@ -36,6 +36,8 @@ __all__ = [
     "TenMicron",
     "TenMicronUltra",
     "Zwo",
+    "error_s",
+    "failure",
     "on_a_pty",
     "wire",
 ]

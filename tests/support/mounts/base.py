@@ -8,6 +8,9 @@ import tty
 from contextlib import contextmanager
 from datetime import timedelta
 
+import pytest
+
+from lastclock import DeviceError
 from support import truth
 
 DEGREES_A_SECOND = {"tracking": 1 / 240, "slewing": 2, "by hand": 0.1}
@@ -80,6 +83,16 @@ def wire(rig, model, **settings):
     _attach(rig.ready(**settings), mount, settings["feed_baud"])
     rig.clock.set(feed="mount")
     return mount
+
+
+def error_s(rig, mount):
+    return float(truth.wrapped(mount.lst_s() - rig.true_last_s(mount.now_us)))
+
+
+def failure(rig, **options):
+    with pytest.raises(DeviceError) as caught:
+        rig.clock.sync_mount(**options)
+    return str(caught.value)
 
 
 def _attach(rig, mount, baud):

@@ -253,7 +253,12 @@ class TenMicron(Meade):
         return (super().lst_s() + self.dut1_us * 1.0027379e-6) % 86400
 
     def status(self):
-        state = {"still": "5#", "tracking": "0#", "slewing": "6#", "by hand": "6#"}
+        state = {
+            "still": "5#" if self.parked else "7#",
+            "tracking": "0#",
+            "slewing": "6#",
+            "by hand": "6#",
+        }
         return {"\x06": "L", "Gstat": state[self.motion], "getalst": f"{25 * self.aligned}#"}
 
 

@@ -37,8 +37,9 @@ class OnStepX(Meade):
 
     def status(self):
         stars = 3 * (self.aligned and not self.parked)  # parking keeps the model, not the count
+        flags = self.flags[self.motion].replace("pH", "P" if self.parked else "pH")
         model = {"GX09": f"{stars}#", "GX02": f"{-95 * self.aligned}#", "GX03": "0#"}
-        return {"\x06": "P", "GU": self.flags[self.motion]} | model
+        return {"\x06": "P", "GU": flags} | model
 
     def zone_text(self):
         return dms(-self.zone_h, 2, False, mark=":")

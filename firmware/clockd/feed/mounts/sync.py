@@ -13,6 +13,7 @@ _SAME_MS = const(50)  # a site to the arcsecond alone costs 33 ms
 _CLOSE_MS = const(200)  # a clock is left alone only if it is shown to be this near
 _TICK_MS = const(1100)  # a handset may keep the phase of its old seconds
 _ROUGH_MS = const(3200)  # whole arcminutes cost 2 s, and mean for apparent time 1.2 s
+_DRIFT_MS = const(60_000)  # a quarter of a degree, which leaves a star in most finders
 _MIDNIGHT_S = const(60)
 
 
@@ -100,11 +101,11 @@ class Sync(Job):
                 return False
         except (OSError, ValueError):  # a clock that was never set may say anything
             return False
-        sidereal_ms = abs(offset.fast_ms - site.east_off_mas // 15) - offset.within_ms
+        off_ms, within_ms = abs(offset.fast_ms - site.east_off_mas // 15), offset.within_ms
         if make.counts_sidereal:
-            near = abs(ahead_ms) <= clock.step_ms + _TICK_MS and offset.within_ms < _CLOSE_MS
-            return near and sidereal_ms <= _SAME_MS
-        if make.ut1 and sidereal_ms > _ROUGH_MS + site.step_mas // 15:
+            near = abs(ahead_ms) <= clock.step_ms + taken_ms + _TICK_MS
+            return near and off_ms <= min(within_ms + _SAME_MS, _CLOSE_MS - within_ms)
+        if make.ut1 and off_ms > within_ms + _ROUGH_MS + site.step_mas // 15:
             return False
         # Its digits turn over at some moment, so each reading narrows down how far ahead it is.
         least_ms, most_ms = ahead_ms - taken_ms, ahead_ms + clock.step_ms
@@ -120,9 +121,13 @@ class Sync(Job):
         return False
 
     def _guard_alignment(self, was: "Site", site: bool, clock: bool) -> None:
+        """A mount that was parked has lost the time since it was aligned. Any other may have been
+        aligned with the time that it has, so a correction moves every goto by as much."""
+        make = self._make
+        jumps = not self._was or abs(self._was.fast_ms) > _DRIFT_MS
         if site:
             what = "site (it has %s, %s)" % (degrees(was.north_mas), degrees(was.east_mas))
-        elif clock and self._make.time_spoils:
+        elif clock and (make.time_spoils or (jumps and not make.parked)):
             what = "time or UTC offset"
         else:
             return

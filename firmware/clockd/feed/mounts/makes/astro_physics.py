@@ -1,6 +1,7 @@
 """Astro-Physics GTO control boxes."""
 
 from clockd.feed.mounts.makes.lx200 import Lx200
+from clockd.feed.mounts.wire import DAY_MS
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -12,12 +13,13 @@ class AstroPhysics(Lx200):
     planets = dateless = True
     zone_always = True  # an old box tells six hours east as 00
 
-    def plain_zone(self, reply: bytes) -> bytes:
+    def west_ms(self, reply: bytes) -> tuple[int, int]:
         """An old box counts the hours east of Greenwich down from A5 to A1, and on from @9."""
         if reply[:1] in b"A@" and reply[1:2].isdigit():
             east_h = (6 if reply[:1] == b"A" else 16) - int(reply[1:2].decode())
-            return str(24 - east_h).encode() + reply[2:]
-        return super().plain_zone(reply)
+            reply = str(-east_h).encode() + reply[2:]
+        west_ms, step_ms = super().west_ms(reply)
+        return west_ms - DAY_MS if west_ms > DAY_MS // 2 else west_ms, step_ms  # or from 24 h
 
     def require_rest(self) -> "Talk[None]":
         reply = yield from self.wire.ask(b":GOS#")

@@ -23,7 +23,8 @@ _TRIES = const(6)
 class Make:
     ut1 = True  # it takes its clock for UT1; if not, it applies UT1-UTC itself
     site_step_mas = 1000  # the finest site that we can give it
-    time_spoils = False  # a new time spoils its alignment, as a new site does everywhere
+    time_spoils = False  # any new time spoils its alignment, as a new site does everywhere
+    parked = False  # as `aligned` found it
     counts_sidereal = False  # it runs on a sidereal counter, which it tells to 0.01 s
 
     def __init__(self, wire: "Wire") -> None:

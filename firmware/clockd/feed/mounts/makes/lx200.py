@@ -45,16 +45,17 @@ class Lx200(Make):
             self.zone_min = 0
         yield b""
 
-    def plain_zone(self, reply: bytes) -> bytes:
-        """The reply to :GG#, with more than its hours."""
-        return reply if b":" in reply or b"." in reply else reply.replace(b"#", b":00#")
+    def west_ms(self, reply: bytes) -> tuple[int, int]:
+        """The offset in a reply to :GG#, and its step."""
+        if not (b":" in reply or b"." in reply):
+            reply = reply.replace(b"#", b":00#")
+        return by_sidereal.sexagesimal_ms(self.wire, reply)
 
     def _zone_min(self) -> "Talk[int]":
-        reply = self.plain_zone((yield from self.wire.ask(b":GG#")))
-        west_ms, step_ms = by_sidereal.sexagesimal_ms(self.wire, reply)
-        if abs(wrapped(west_ms + self.zone_min * 60_000, DAY_MS)) < step_ms:
+        west_ms, step_ms = self.west_ms((yield from self.wire.ask(b":GG#")))
+        if abs(west_ms + self.zone_min * 60_000) < step_ms:
             return self.zone_min  # as nearly as it can tell
-        return wrapped(-west_ms, DAY_MS) // 60_000
+        return -west_ms // 60_000
 
     def _in_summer(self) -> "Talk[bool]":
         reply = (yield from self.wire.offer(b":GH#", 1)) if self.summer else None

@@ -32,5 +32,6 @@ class Meade(Lx200):
         reply = yield from self.wire.offer(b":GW#", 3)
         if not reply:
             return None
-        self.time_spoils = reply[2:3] != b"P"  # one that was parked wakes up needing the time
+        self.parked = reply[2:3] == b"P"
+        self.time_spoils = not self.parked
         return reply[2:3] != b"0"

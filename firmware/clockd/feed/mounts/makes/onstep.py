@@ -27,6 +27,7 @@ class OnStep(Lx200):
 
     def aligned(self) -> "Talk[bool | None]":
         """Its count of stars is zero for a model that was saved, so ask for the polar error too."""
+        self.parked = b"P" in (yield from self.wire.ask(b":GU#"))
         for command in (b":GX09#", b":GX02#", b":GX03#"):
             yield from self.wire.ask(command, 1)  # built without goto, it answers a bare 0
             reply = yield from self.wire.hear(1, 0, 500)

@@ -16,7 +16,7 @@ _PARKING, _PARKED = 1, 2
 class TeenAstro(Lx200):
     precise = b"f"
     signed = counts_sidereal = True
-    _aligned = _housed = False
+    _aligned = _at_home = False
 
     def takes_zone(self, zone_min: int) -> bool:
         """It accepts twelve hours, but keeps what it had."""
@@ -27,7 +27,7 @@ class TeenAstro(Lx200):
         reply = (yield from self.wire.offer(command)) or b""
         if len(reply) > 15:
             still = reply[:1] == b"0" and reply[2:3] in b"pPF" and reply[5:9] == b"    "
-            self._housed = reply[2:3] == b"P" or reply[3:4] == b"H"
+            self.parked, self._at_home = reply[2:3] == b"P", reply[3:4] == b"H"
             self._aligned = reply[11:12] == b"1"
         else:  # the later firmware packs the same into bits, and those into base64
             command = b":GXAS#"
@@ -37,7 +37,7 @@ class TeenAstro(Lx200):
                 bits = bits << 6 | _BASE64.find(reply[at : at + 1])  # negative if it is not there
             park = bits >> 20 & 3
             still = len(reply) > 80 and bits >= 0 and not bits & _MOVING and park != _PARKING
-            self._housed = park == _PARKED or bool(bits & _HOME)
+            self.parked, self._at_home = park == _PARKED, bool(bits & _HOME)
             self._aligned = bool(bits & _ALIGNED)
         self.require(still or not must_rest, command, reply)
 
@@ -50,6 +50,6 @@ class TeenAstro(Lx200):
         return self._aligned
 
     def write_site(self, latitude: bool, longitude: bool) -> "Talk[None]":
-        if not self._housed:
+        if not (self.parked or self._at_home):
             raise OSError("a TeenAstro takes its site only at home or parked")
         return super().write_site(latitude, longitude)

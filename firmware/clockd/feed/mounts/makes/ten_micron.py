@@ -16,5 +16,6 @@ class TenMicron(Lx200):
         self.require(reply in (b"1#", b"5#", b"7#"), b":Gstat#", reply)
 
     def aligned(self) -> "Talk[bool | None]":
+        self.parked = (yield from self.wire.offer(b":Gstat#")) == b"5#"
         stars = yield from self.wire.offer(b":getalst#")
         return None if stars is None else stars != b"0#"
