@@ -1,6 +1,7 @@
 """The commands that set and check the mount."""
 
 from clockd.console.command import Command
+from clockd.keeping import requests
 from clockd.runtime.tasks import IDLE, LOAD_US
 from clockd.storage import events
 
@@ -41,9 +42,10 @@ def do_mount(access: "Access", request: "Request") -> "Steps[Reply]":
             job.fail("the feed failed: see log")
         yield IDLE
     if action == "sync":
-        events.add("mount sync: " + (job.failure or "done"))
+        events.add("mount sync: " + (job.failure or "done"), again=True)
         if sync.account.crossed():
             events.add("mount sync: the hemisphere has changed")
+        yield from requests.save_log(access.keeper)
     if job.failure:
         raise OSError(job.failure)
     return job.result
