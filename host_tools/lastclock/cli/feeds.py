@@ -1,14 +1,11 @@
 """Commands for the feed and what is on its other end."""
 
-import textwrap
-from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, closing, suppress
 from pathlib import Path
-from typing import Any
 
 import click
 
-from lastclock.cli.common import PATH, fast_or_slow, json_option, open_clock, port_option, report
+from lastclock.cli.common import PATH, fast_or_slow, json_option, report
 from lastclock.device.ports import SerialTransport
 from lastclock.errors import LinkError
 from lastclock.feeds import bridge as tcp
@@ -20,49 +17,6 @@ _feed_port = click.option(
     "--port", required=True, help="The serial port that the FEED is wired to."
 )
 _baud = click.option("--baud", type=click.IntRange(300, 921600), default=9600, show_default=True)
-
-
-@click.group()
-def mount() -> None:
-    """Act on the mount that is wired to the feed (feed=mount)."""
-
-
-@mount.command("sync")
-@port_option
-@click.option(
-    "--force", is_flag=True, help="Even while it tracks or slews, which can crash it into the pier."
-)
-@json_option
-def mount_sync(port: str | None, force: bool, as_json: bool) -> None:
-    """Set the mount's date, time and site, and read them back. Do it before aligning."""
-    with open_clock(port) as clock:
-        result = clock.sync_mount(force=force)
-        settings = clock.settings()
-    wanted_min = round(float(settings["utc_offset"]) * 60)
-    warning = "this mount cannot take your UTC offset, so it was set to UTC"
-    text = (
-        f"The mount is set. Its sidereal time reads {fast_or_slow(result['fast_ms'])}, "
-        f"give or take {result['within_ms']} ms."
-    )
-    text = "\n".join([text, *_change_words(result, settings)])
-    report(as_json, result, text, [warning] * (result["utc_offset_min"] != wanted_min))
-    if result.get("warning"):
-        rule = "!" * 79
-        words = textwrap.fill(f"Warning: {result['warning']}.", len(rule))
-        click.secho(f"{rule}\n{words}\n{rule}", err=True, fg="red", bold=True)
-
-
-def _change_words(result: dict[str, Any], settings: Mapping[str, str]) -> Iterator[str]:
-    if "changed" not in result:  # an older firmware does not look first
-        return
-    was, changed = result["was"], result["changed"]
-    for name in ("latitude", "longitude"):
-        if name in changed:
-            yield f"Its {name} was {float(was[name]):.4f}, and is now {float(settings[name]):.4f}."
-    if "sidereal_time" in changed and was["fast_ms"] is not None:
-        yield f"Its sidereal time was {fast_or_slow(was['fast_ms'])}."
-    if not changed:
-        yield "Its site and sidereal time read as they did before."
 
 
 def _reading_words(reading: Reading) -> str:
