@@ -115,7 +115,7 @@ def _check_words(found: MountCheck) -> str:
     latitude = _angle_words(found.latitude_deg, found.north_arcsec, ("north", "south"))
     limit = f"{found.tolerance_s:g} s ({found.tolerance_s * ARCSEC_PER_S:g} arcsec)"
     verdict = (
-        f"The mount is within {limit} of the clock."
+        f"The mount agrees with the clock, to a tolerance of {limit}."
         if found.ok
         else f"The mount is more than {limit} from the clock; `lastclock mount sync` sets it."
     )

@@ -22,6 +22,7 @@ from lastclock.mounts.address import AlpacaDevice
 
 PATIENCE_S = 5.0
 _CONNECTING_PATIENCE = 4  # times as long, as a driver may search for its mount
+_LONGEST_DELAY_S = 1
 _MOST_BYTES = 16_384
 _EPOCH = datetime(2000, 1, 1, tzinfo=UTC)
 _NOT_IMPLEMENTED = 0x400
@@ -156,4 +157,9 @@ class Telescope:
             )
         self.delay_s = min(self.delay_s, (self.heard_s - self.sent_s) / 2)
         self.connecting_s = self.sent_s - began_s
+        if self._transaction > 1 and self.delay_s > _LONGEST_DELAY_S:  # the first may wake it
+            raise LinkError(
+                f"{address.name} takes {2 * self.delay_s:.1f} s to answer, which is too slow to "
+                "carry the time; check the network, and the load on that computer"
+            )
         return response.status, body

@@ -4,7 +4,7 @@ import math
 from typing import Any
 
 from clockd.feed.mounts.account import Account
-from lastclock.errors import DeviceError, LastclockError
+from lastclock.errors import DeviceError, LastclockError, warn
 from lastclock.mounts import alpaca_reading as reading
 from lastclock.mounts.alpaca_client import Refused, Telescope, Unavailable, date_text
 from lastclock.mounts.alpaca_reading import Offset
@@ -39,6 +39,9 @@ def sync(telescope: Telescope, reference: Reference, force: bool) -> dict[str, A
     except LastclockError as error:
         kind = DeviceError if isinstance(error, Refused) else type(error)
         raise kind(job.account.failure(str(error))) from error
+    except KeyboardInterrupt:
+        warn(job.account.failure("it was interrupted"))
+        raise
 
 
 def _same_latitude(site: Site) -> bool:

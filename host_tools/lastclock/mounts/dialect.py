@@ -10,7 +10,7 @@ from clockd.feed.mounts.sync import Sync
 from clockd.feed.mounts.wire import Wire
 from clockd.settings.values import Values
 from lastclock.device import ports
-from lastclock.errors import DeviceError, LastclockError, LinkError
+from lastclock.errors import DeviceError, LastclockError, LinkError, warn
 from lastclock.mounts import comparison
 from lastclock.mounts.address import SerialPort, TcpPort
 from lastclock.mounts.reference import DAY_S, Reference
@@ -23,8 +23,7 @@ _LONGEST_S = 180
 
 
 class _View:
-    """The reference as the firmware's dialects want it. Its TAI is UTC, as no leap can fall in a
-    conversation without ending it."""
+    """The reference as the firmware wants it. UTC stands for TAI, as a leap second ends a job."""
 
     known = True
 
@@ -124,6 +123,10 @@ def _converse(
     except LastclockError as error:
         kind = type(error)
         job.fail(str(error))
+    except KeyboardInterrupt:
+        job.fail("it was interrupted")
+        warn(job.failure)
+        raise
     if job.result is None:
         raise kind(job.failure)
     return dict(job.result)
