@@ -84,6 +84,7 @@ def bridge(port: str, baud: int, listen: str, lx200: bool, as_json: bool) -> Non
     """Serve a feed over TCP, as INDI's GPS NMEA driver needs."""
     with tcp.listen(listen) as server, closing(SerialTransport(port, baud)) as transport:
         host, tcp_port = server.getsockname()[:2]
-        report(as_json, {"host": host, "port": tcp_port}, f"Serving {port} on {host}:{tcp_port}")
+        address = f"[{host}]:{tcp_port}" if ":" in host else f"{host}:{tcp_port}"
+        report(as_json, {"host": host, "port": tcp_port}, f"Serving {port} on {address}")
         with suppress(KeyboardInterrupt):
             tcp.serve(transport, server, lx200)
