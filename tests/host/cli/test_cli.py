@@ -89,16 +89,10 @@ def test_the_simulator_serves_every_command_and_keeps_its_state(cli, tmp_path):
         port = ["--port", live.console, "--json"]
         before_us = truth.us_of("1970-01-01") + time.time_ns() // 1000
         status = cli("status", *port).json
-        assert (status["valid"], status["longitude_deg"], status["dut1_s"]) == (True, LONGITUDE, 0)
+        assert (status["valid"], status["longitude_deg"]) == (True, LONGITUDE)
         assert -5000 < truth.us_of(status["utc"]) - before_us < 30e6
-        assert (
-            abs(
-                truth.wrapped(
-                    status["last_s"] - truth.last_s(truth.us_of(status["utc"]), LONGITUDE)
-                )
-            )
-            < 1e-4
-        )
+        ut1_us = truth.us_of(status["utc"]) + round(status["dut1_s"] * 1e6)
+        assert abs(truth.wrapped(status["last_s"] - truth.last_s(ut1_us, LONGITUDE))) < 1e-4
         assert cli("set", "feed=nmea", "latitude=38 26 N", *port).json["feed"] == "nmea"
         assert abs(cli("sync", *port).json["offset_after_ms"]) < 5
         assert cli("iers", *port).json["ends"] > "2027"
