@@ -39,7 +39,8 @@ def _words(catalogue: Position, found: Target) -> str:
 def target(position: tuple[str, ...], port: str | None, as_json: bool) -> None:
     """Follow the hour angle of a catalogue (J2000) position, as in "05:35:17.3 -05:23:28".
 
-    It sets target_ra to the apparent place today. `lastclock set target_ra=none` clears it.
+    It sets target_ra to the apparent place today. The button, or `lastclock set page=target`,
+    shows it on the clock, and `lastclock set target_ra=none` clears it.
     """
     if unknown := next((word for word in position if word.startswith("--")), None):
         raise click.NoSuchOption(unknown)

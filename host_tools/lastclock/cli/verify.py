@@ -44,7 +44,7 @@ def verify(port: str | None, table: Path | None, as_json: bool) -> None:
     if result.errata:
         words += (
             f"\nThe table is a scan of the printed Almanac. {result.errata} of its values were "
-            "scanned wrongly, so the IAU's routines (ERFA) stood in for them."
+            "scanned wrongly, so those were compared with ERFA, the standard routines."
         )
     report(as_json, result, words, ignored)
     raise SystemExit(1 if result.failed else 0)
