@@ -63,6 +63,8 @@ def test_a_setting_brings_back_the_dashes(rig):
 
 def test_without_ut1_the_remedy_is_iers(ready):
     ready.clock.set(dut1="auto", error_limit="0.5")
+    ready.power_cycle(3650 * 86400)
+    ready.clock.sync(host_error=0)
     ready.run(2)
     assert ready.text()[-1] == "LASTCLOCK IERS"
 
