@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from bench import accuracy, batches, desktop, holdover, memory, pico, serve
+from bench import accuracy, batches, desktop, holdover, memory, pico, serve, ut1
 from bench.rows import row
 from support import emulator, rig
 
@@ -91,6 +91,7 @@ def main():
     row("GAST against ERFA, worst", errors["lastclock"].max() * 1e3, 100, "us", "CPython", others)
     PLOT.parent.mkdir(exist_ok=True)
     accuracy.plot(errors, PLOT)
+    ut1.main(PLOT.with_name("ut1.png"))
     left_alone()
     print(f"The plots are in {PLOT.parent}")
     if image := os.environ.get(emulator.IMAGE_VARIABLE):

@@ -18,6 +18,7 @@ from clockd.settings import rules as settings
 class Time:
     problem, known = None, True
     values = {"longitude": -80_382_200_000, "latitude": 38_433_100_000, "mount": "none"}
+    values.update(feed_time="utc", feed_baud="9600")
     def at(self, ticks): return 0, 0
     def offset_min(self): return -300
     def local(self, tai_s, offset): return 0, 3723
