@@ -2,6 +2,7 @@
 
 from clockd.astro.nutation import eqeq_steps
 from clockd.astro.sidereal import quantities_ns
+from clockd.runtime.tasks import LOAD_US
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -11,7 +12,7 @@ if TYPE_CHECKING:
 
 def local_ns(earth: "Earth", tai_s: int, longitude_ndeg: int) -> "Steps[tuple[int, int]]":
     """Apparent and mean."""
-    yield None
+    yield LOAD_US if earth.must_predict(tai_s) else None
     ut1_us = tai_s * 1_000_000 + earth.ut1_minus_tai_us(tai_s)
     eqeq_ns = yield from eqeq_steps(ut1_us)
     yield None

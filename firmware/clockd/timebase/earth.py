@@ -47,6 +47,12 @@ class Earth:
             self._served = known.served
         return known
 
+    def must_predict(self, tai_s: int) -> bool:
+        """Whether asking about that instant would load the predictor."""
+        day = self.leaps.utc(tai_s)[0]
+        known = self._days[day & 1]
+        return self.manual_us is None and (known is None or known.day != day)
+
     def source(self, day: int) -> str:
         if self.manual_us is not None:
             return "manual"

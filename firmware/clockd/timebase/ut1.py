@@ -42,7 +42,7 @@ YEAR_DAYS = 365
 STEP_US = 50  # a table byte is one day's change in these units, plus 128
 _TURN_IN_100_DAYS = 4_593_449  # of the year, where 2**24 is a whole turn
 
-# (days since the last measurement, the bound). From a day to ten years, each is 1.4 times the
+# (days since the last measurement, the bound). From a week to ten years, each is 1.4 times the
 # worst error of any prediction that ended before 2010. That record has too few spans of twenty
 # years, so the last carries on the slope before it.
 _BOUNDS = (
