@@ -26,7 +26,7 @@ _LOCAL = re.compile(
 )
 _ZONE_NAME = re.compile(r"timesys|time.?zone|tz|utc.?offset", re.I)
 
-_DATE = re.compile(rf"({dates.PATTERN})(?:[T ]0?0:00(?::00(?:[.,]0+)?)?)?", re.ASCII)
+_DATE = re.compile(rf"({dates.PATTERN})(?:[T ]0?0:00(?::00(?:[.,]0+)?)?(?:Z|\+00:00)?)?", re.ASCII)
 _YEAR_LAST = re.compile(dates.YEAR_LAST, re.ASCII)
 _TIME_OF_DAY = re.compile(r"\d\d? ?[:H.] ?\d\d.*|\d{4}(\d\d)?Z?", re.ASCII)
 _ZONED = re.compile(r"\d ?(?:[AP]M)? ?(Z|\(?UTC?\)?|GMT|(?:UTC|GMT)?[+-]\d\d?:?(\d\d)?)$", re.ASCII)
@@ -139,6 +139,8 @@ class Reader:
         self.joins_columns = len(choice) == 2
         if _OTHER_SCALE.search(self._title):
             raise InputError(f"the time scale of {self._title!r} is not read; choose one in UTC")
+        if choice[0].is_date and not self.joins_columns:
+            warn(f"{self._title!r} begins at 00:00; if the time is in another column, name both")
 
     def instant(self, cells: Sequence[str]) -> tuple[int, int]:
         text = value_of(cells[self._choice[0].at])
