@@ -73,6 +73,17 @@ def unprivileged():
 
 
 @contextmanager
+def http_server(handler):
+    """Gives its port, on loopback."""
+    with HTTPServer(("127.0.0.1", 0), handler) as server:
+        threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
+        try:
+            yield server.server_port
+        finally:
+            server.shutdown()
+
+
+@contextmanager
 def web_server(body, promised=None):
     class Handler(BaseHTTPRequestHandler):
         def do_GET(self):
@@ -84,9 +95,5 @@ def web_server(body, promised=None):
         def log_message(self, *_):
             pass
 
-    with HTTPServer(("127.0.0.1", 0), Handler) as server:
-        threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
-        try:
-            yield f"http://127.0.0.1:{server.server_port}/file"
-        finally:
-            server.shutdown()
+    with http_server(Handler) as port:
+        yield f"http://127.0.0.1:{port}/file"
