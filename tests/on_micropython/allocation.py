@@ -23,13 +23,16 @@ class Meter:
         self.used[self.seconds] = gc.mem_alloc()
         self.seconds += 1
         if self.seconds == len(self.used):
-            daemon.access.leave_s = 0
+            raise SystemExit
 
 
 meter = Meter()
 memory.begin()
 daemon = Daemon(Bus(), Settings(), {})
-daemon.run(meter)
-assert daemon.view.problem is None, daemon.view.problem
+try:
+    daemon.run(meter)
+except SystemExit:  # no name that the bundler shortens can be used to end it
+    pass
+assert daemon.mount_fast_ms() is None and daemon.edge() == "sqw"
 steps = [b - a for a, b in zip(meter.used[5:], meter.used[6:]) if b > a]
 print(sum(steps) / len(steps), [gc.collect(), gc.mem_alloc()][1])

@@ -20,5 +20,7 @@ def _write(error: Exception) -> None:
     trace = io.StringIO()
     sys.print_exception(error, trace)
     lines = trace.getvalue().strip().split("\n")
-    place = lines[-2].split("/")[-1].replace('"', "").replace("  File ", "") if lines[1:] else "?"
+    # The bundle calls a private function n and a number, so its caller says more.
+    named = [line for line in lines[1:-1] if not line.split()[-1][1:].isdigit()]
+    place = named[-1].split("/")[-1].replace('"', "").replace("  File ", "") if named else "?"
     events.add_crash("crash: %s at %s" % (lines[-1][:32], place.replace(", line 1,", "")))

@@ -42,9 +42,37 @@ def run(sources, monkeypatch):
 
 
 def test_closures_keywords_heirs_and_names_in_strings_survive(monkeypatch):
-    compacted = compact.compact(SOURCES, [])
+    compacted = compact.compact(SOURCES, ["heir.result"])
     assert run(compacted, monkeypatch) == run(SOURCES, monkeypatch) == (4236, 2)
     assert not any(word in compacted["base"] for word in ("_amount", "_factor", "extra", "nowhere"))
+
+
+def test_variables_share_names_but_not_with_micropythons_own(monkeypatch):
+    sources = {
+        "base": """
+import math
+from collections import namedtuple
+Pair = namedtuple("Pair", "left right")
+total_us = 0
+class Tally:
+    def __init__(self):
+        self.count, self.pi, self.left, self.grown_us = [7, 7], math.pi, Pair(1, 2), 5
+    def _grow(self):
+        global total_us
+        total_us += self.grown_us + self.count.count(7) + self.left.right + int(self.pi)
+    def grow(self):
+        self._grow()
+""",
+        "heir": """
+from base import Tally
+Tally().grow()
+from base import total_us
+result = total_us
+""",
+    }
+    compacted = compact.compact(sources, ["heir.result"])
+    assert run(compacted, monkeypatch) == 12
+    assert not any(word in compacted["base"] for word in ("total_us", "grown_us", "_grow"))
 
 
 def test_the_settings_help_stays_off_the_board():
