@@ -142,6 +142,6 @@ def idle_bytes(image, feed):
     pico.take_prompt()
     pico.at_prompt(
         "archive.mount()\n"
-        "import sys; sys.modules['clockd.storage.events'].stamp = None; sys.modules.clear()"
+        "import sys; sys.modules['clockd.storage.events'].journal = None; sys.modules.clear()"
     )
     return float(pico.at_prompt((rig.ON_MICROPYTHON / "allocation.py").read_text(), 40).split()[0])

@@ -27,6 +27,8 @@ _READER = "clockd/runtime/archive.py"
 _READER_IMPORT = "from clockd.runtime import archive"
 # The OLED's driver imports it, but only for panels on SPI.
 _UNUSED = {"adafruit_bus_device/spi_device.py": ""}
+# The simulator reads the displays with the firmware's own fonts, so those keep their names.
+_WATCHERS = sorted((Path(__file__).parents[1] / "sim" / "world").glob("*watcher.py"))
 
 _ADAFRUIT = {
     "adafruit-circuitpython-ds3231": ["adafruit_ds3231.py"],
@@ -81,7 +83,8 @@ def compiled(clockd: Path) -> tuple[bytes, dict[str, bytes]]:
         for name in names
     }
     texts = {name: path.read_text("utf-8") for name, path in sorted(ours.items())}
-    sources = theirs | _UNUSED | compact.compact(texts, theirs.values())
+    watchers = [path.read_text("utf-8") for path in _WATCHERS]
+    sources = theirs | _UNUSED | compact.compact(texts, [*theirs.values(), *watchers])
     with tempfile.TemporaryDirectory() as scratch:
         reader = _compile(sources.pop(_READER), _READER, Path(scratch))
         return reader, {
