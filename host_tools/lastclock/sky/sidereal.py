@@ -116,7 +116,8 @@ class Site:
 
     def crossings(self, lst_ns: int, day: int, mean: bool) -> list[str]:
         found = []
-        for ut1_us in sidereal.mean_crossings_ut1_us(lst_ns, self.longitude_ndeg, day * DAY_US):
+        start_ut1_us = day * DAY_US + round(self.dut1(day, 0)[0] * 1e6)  # of the UTC day
+        for ut1_us in sidereal.mean_crossings_ut1_us(lst_ns, self.longitude_ndeg, start_ut1_us):
             if not mean:
                 ut1_us = sidereal.apparent_crossing_ut1_us(ut1_us, eqeq_ns(ut1_us))
             us = ut1_us - day * DAY_US
