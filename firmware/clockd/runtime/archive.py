@@ -5,13 +5,20 @@ members and their index follow. `lastclock.install.archive` lays it out. The ind
 flash, and the file is opened only once, so that an import walks no folder.
 """
 
+# ruff: noqa: E402
+import sys
+
+# With a path, each of these imports would first search the flash for a file of that name.
+_outer_path, sys.path[:] = sys.path[:], []
+
 import io
 import struct
-import sys
 from binascii import crc32
 
 import vfs
 from micropython import const
+
+sys.path[:] = _outer_path
 
 _MOUNT = const("/_")  # short, because a board keeps each module's path in RAM
 _SLOTS = const(256)
@@ -21,7 +28,6 @@ _PIECE_BYTES = const(128)
 _FROM_END = const(2)
 
 _file = open(__name__ + ".mpy", "rb")  # noqa: SIM115
-_outer_path = sys.path[:]
 
 
 class _Stream(io.IOBase):
