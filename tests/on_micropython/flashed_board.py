@@ -2,26 +2,32 @@
 
 Arguments: the flash's file, the port, and the filesystem's offset and size. How a filesystem that
 does not mount is met follows ports/rp2/modules/_boot.py and ports/esp32/modules/inisetup.py.
+Beside that file, FILE.reads grows by a byte for each read, and FILE.writes lists each write.
 """
 
 import os
+import struct
 import sys
 
 import vfs
 
 _, path, port, offset, size = sys.argv
 flash = open(path, "r+b")  # noqa: SIM115
+reads, writes = open(path + ".reads", "ab"), open(path + ".writes", "ab")  # noqa: SIM115
 BLOCK = 4096
+PROGRAM = 256 if port == "rp2" else 32  # and the cache is four times that
 
 
 class Partition:
     def readblocks(self, block, buffer, at=0):
+        reads.write(b".")
         flash.seek(int(offset) + block * BLOCK + at)
         flash.readinto(buffer)
 
     def writeblocks(self, block, data, at=0):
         flash.seek(int(offset) + block * BLOCK + at)
         flash.write(data)
+        writes.write(struct.pack("<II", block * BLOCK + at, len(data)) + data)
 
     def ioctl(self, operation, block):
         if operation == 6:
@@ -43,13 +49,13 @@ def mount():
     device, first = Partition(), bytearray(BLOCK)
     vfs.umount("/")
     try:
-        return vfs.mount(vfs.VfsLfs2(device), "/")
+        return vfs.mount(vfs.VfsLfs2(device, progsize=PROGRAM), "/")
     except OSError:
         device.readblocks(0, first)
     if port == "esp32" and first != b"\xff" * BLOCK:
         return print("The filesystem appears to be corrupted.")
-    vfs.VfsLfs2.mkfs(device)
-    vfs.mount(vfs.VfsLfs2(device), "/")
+    vfs.VfsLfs2.mkfs(device, progsize=PROGRAM)
+    vfs.mount(vfs.VfsLfs2(device, progsize=PROGRAM), "/")
     if port == "esp32":
         with open("/boot.py", "w") as file:
             file.write("# This file is executed on every boot\n")

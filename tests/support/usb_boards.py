@@ -21,7 +21,7 @@ from contextlib import ExitStack, suppress
 from littlefs import LittleFS, UserContext
 from serial.tools.list_ports_common import ListPortInfo
 
-from lastclock.install import bundle
+from lastclock.install import bundle, filesystem
 from lastclock.sim.process import micropython_command
 from support.paths import ROOT
 
@@ -44,13 +44,32 @@ def s3_image(filesystem_bytes=None):
     return header.ljust(0x8000, b"\0") + partition_table(filesystem_bytes).ljust(0x1000, b"\xff")
 
 
-def littlefs_image(size, files):
-    fs = LittleFS(block_size=BLOCK, block_count=size // BLOCK, disk_version=0x20000)
+def littlefs(image, port="rp2"):
+    """Mounted as that port does, and formatted if it is blank."""
+    program = 256 if port == "rp2" else 32
+    sizes = {"read_size": 32, "prog_size": program, "cache_size": 4 * program, "lookahead_size": 32}
+    sizes |= {"block_size": BLOCK, "block_count": len(image) // BLOCK}
+    blank = image[: 2 * BLOCK] == b"\xff" * 2 * BLOCK
+    context = UserContext(buffer=bytearray(image))
+    fs = LittleFS(context, mount=False, disk_version=0x20000 if blank else 0, **sizes)
+    if blank:
+        fs.format()
+    fs.mount()
+    return fs
+
+
+def littlefs_image(size, files, port="rp2"):
+    fs = littlefs(b"\xff" * size, port)
     for name, data in files.items():
         fs.makedirs("/" + name.rpartition("/")[0], exist_ok=True)
         with fs.open(name, "wb") as file:
             file.write(data)
     return bytes(fs.context.buffer)
+
+
+def files_of(image):
+    files = filesystem.files_in(bytes(image))
+    return {name: data for name, data in files.items() if data is not None}
 
 
 class Unplugged(Exception):
@@ -61,6 +80,7 @@ class UsbBoard:
     """Each state is a method that returns the next one, and each is a new port with a new name."""
 
     socket = "1-2"
+    answers_as_a_clock = True  # or its prompt has been lent already
 
     def __init__(self, folder, flash):
         self.folder = folder
@@ -123,16 +143,22 @@ class UsbBoard:
             file.seek(offset)
             file.write(data)
 
-    def files(self):
+    def image(self):
         offset, size = self.filesystem()
-        context = UserContext(buffer=bytearray(self.flash.read_bytes()[offset : offset + size]))
-        fs = LittleFS(context, block_size=BLOCK, block_count=size // BLOCK)
-        paths = [f"{root}/{name}".lstrip("/") for root, _, names in fs.walk("/") for name in names]
-        found = {}
-        for path in paths:
-            with fs.open(path, "rb") as file:
-                found[path] = file.read()
-        return found
+        return self.flash.read_bytes()[offset : offset + size]
+
+    def files(self):
+        return files_of(self.image())
+
+    def reads(self):
+        return (self.folder / "flash.bin.reads").stat().st_size
+
+    def writes(self):
+        """Each so far, erasures too: its place in the filesystem, and its data."""
+        with (self.folder / "flash.bin.writes").open("rb") as file:
+            while head := file.read(8):
+                at, size = struct.unpack("<II", head)
+                yield at, file.read(size)
 
     def _stand_in_for_the_clock(self):
         """Enough of its console to be recognised, and to lend the prompt."""
@@ -148,7 +174,8 @@ class UsbBoard:
                     return
 
     def micropython(self):
-        is_clock = self.files().get("main.py", b"").startswith(bundle.MARK)
+        files = filesystem.files_in(self.image()) or {}
+        is_clock = files.get("main.py", b"").startswith(bundle.MARK)
         ours, its = pty.openpty()
         tty.setraw(its)
         script = ROOT / "tests/on_micropython/flashed_board.py"
@@ -162,7 +189,7 @@ class UsbBoard:
         while b">>> " not in said:
             said += os.read(ours, 4096) if self._wait(1, ours) else b""
         self._enumerate(*self.micropython_ids)
-        if is_clock:
+        if is_clock and self.answers_as_a_clock:
             self._stand_in_for_the_clock()
         while True:
             for end in self._wait(1, ours, self._master):

@@ -124,6 +124,7 @@ def write(files: dict[str, bytes], directory: Path, *, beside_others: bool = Fal
             else:
                 path.unlink()
         for name, data in files.items():
+            (directory / name).parent.mkdir(parents=True, exist_ok=True)
             (directory / name).write_bytes(data)
     except OSError as error:
         raise InputError(f"cannot write to {directory}: {error.strerror}") from error

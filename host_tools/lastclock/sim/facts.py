@@ -7,6 +7,7 @@ from dataclasses import dataclass
 class Facts:
     restarts: int
     last_restart: str  # "power", "reset" or "watchdog"
+    flash_reads: int
     flash_writes: int
     bus_resets: int  # of an ESP32's I2C controller
     pins: dict[str, int]

@@ -22,7 +22,7 @@ class Board:
         self.cpu = Cpu(lambda: timeline.now_us)
         self.console = UsbConsole(timeline, wires.esp32)
         self.feed, self.gps = Uart(timeline, wires.esp32), Uart(timeline, wires.esp32)
-        self.flash = Flash(wires, (self.feed, self.gps))
+        self.flash = Flash(timeline, wires, (self.feed, self.gps))
         self.leds = Max7219s()
         self.watchdog = Alarm(timeline, self._bite)
         self.watchdog_us = 0

@@ -39,6 +39,8 @@ class Calls:
                 world.wires.plug(world.rtc, 0x68, changes.pop("attached"))
             world.rtc.adjust(**changes)
             return
+        if "read_us" in changes:
+            world.flash.reads.each_us = changes.pop("read_us")
         target = world.receiver.broadcast if part == "receiver" else getattr(world, part)
         for name, value in changes.items():
             getattr(target, name)
@@ -150,6 +152,7 @@ class Calls:
         return {
             "restarts": world.restarts,
             "last_restart": world.last_restart,
+            "flash_reads": world.flash.reads.count,
             "flash_writes": world.flash.writes,
             "bus_resets": world.bus_resets,
             "pins": world.wires.levels,

@@ -3,22 +3,26 @@
 import builtins
 import os
 
+from flash_reads import Reader, Reads
 from timeline import Restart
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from timeline import Timeline
     from uart import Uart
     from wires import Wires
 
+ARCHIVE = "/_"  # where the firmware mounts it
 _real_open = builtins.open
 _ERASE_US = 45_000
 _CACHE_BYTES = 1024  # littlefs gathers small writes; this much on rp2
 
 
 class Flash:
-    def __init__(self, wires: "Wires", uarts: "tuple[Uart, ...]") -> None:
+    def __init__(self, timeline: "Timeline", wires: "Wires", uarts: "tuple[Uart, ...]") -> None:
+        self.reads = Reads(timeline, wires.esp32)
         self._wires = wires
         self._uarts = uarts
         self.writes = 0
@@ -37,7 +41,10 @@ class Flash:
 
     def open(self, path: str, mode: str = "r") -> "Any":
         if "w" not in mode:
-            return _real_open(path, mode)
+            file = _real_open(path, mode)
+            if path.startswith(ARCHIVE + "/"):  # its reader has been charged
+                return file
+            return Reader(self.reads, file, os.stat(path)[6])
         self.step(1000)
         return _Writer(self, path)
 
@@ -53,7 +60,8 @@ class _Writer:
     def __init__(self, flash: Flash, path: str) -> None:
         self._flash = flash
         self._path = path
-        self._data = b""
+        self._pieces: list[bytes] = []  # the heap may have no room for an archive in one
+        self._size = 0
         _real_open(path, "ab").close()
 
     def __enter__(self) -> "_Writer":
@@ -64,17 +72,20 @@ class _Writer:
             self.close()
 
     def write(self, data: bytes) -> int:
-        if (len(self._data) - 1) // _CACHE_BYTES != (
-            len(self._data) + len(data) - 1
-        ) // _CACHE_BYTES:
+        if (self._size - 1) // _CACHE_BYTES != (self._size + len(data) - 1) // _CACHE_BYTES:
             self._flash.step(1000)
         if self._flash.full:
             raise OSError(28)
-        self._data += data
+        if self._pieces and len(self._pieces[-1]) < _CACHE_BYTES:
+            self._pieces[-1] += data
+        else:
+            self._pieces.append(b"" + data)
+        self._size += len(data)
         return len(data)
 
     def close(self) -> None:
         self._flash.step(_ERASE_US)
         self._flash.writes += 1
         with _real_open(self._path, "wb") as file:
-            file.write(self._data)
+            for piece in self._pieces:
+                file.write(piece)

@@ -1,9 +1,11 @@
 """Reads the panel's RAM as an observer reads the glass."""
 
+import os
 import sys
 from array import array
 
 import framebuf
+from flash import ARCHIVE
 from timeline import Alarm
 
 TYPE_CHECKING = False
@@ -13,8 +15,6 @@ if TYPE_CHECKING:
     from panel import Panel
     from timeline import Timeline
     from wires import Wires
-
-_MOUNT = "/_"
 
 
 def _font() -> dict[bytes, str]:
@@ -28,8 +28,7 @@ def _font() -> dict[bytes, str]:
 
 
 def _archive_name() -> str:
-    with open("main.py") as file:
-        return str(next(word for word in file.read().split() if word.startswith("_lc")))
+    return str(next(name[:-4] for name in os.listdir() if name[:3] + name[-4:] == "_lc.mpy"))
 
 
 def face_module(name: str) -> "Any":
@@ -39,7 +38,7 @@ def face_module(name: str) -> "Any":
         if loaded.startswith("clockd"):
             del sys.modules[loaded]
     # While the firmware runs, its archive is mounted already.
-    archive = None if sys.path[0] == _MOUNT else __import__(_archive_name())
+    archive = None if sys.path[0] == ARCHIVE else __import__(_archive_name())
     try:
         if archive:
             archive.mount()
