@@ -46,6 +46,14 @@ def mounting(folder):
     return f"import sys; sys.path[:] = ['']; import {name}; {name}.mount()\n"
 
 
+def damaged(archive, module):
+    """With one bit of that module's code flipped. Its .mpy begins with its own name."""
+    name = module.rpartition("/")[2].encode()
+    (start,) = re.finditer(rb"M\x06.{5,7}" + name + rb"\x00", archive, re.DOTALL)
+    at = start.start() + 200
+    return archive[:at] + bytes([archive[at] ^ 1]) + archive[at + 1 :]
+
+
 class Rig(VirtualSimulator):
     def __init__(
         self, flash, start=START, board="pico-w", panel="ssd1306", files=None, jitter_s=5e-4
@@ -120,13 +128,10 @@ class Rig(VirtualSimulator):
         return seen
 
     def damage(self, module):
-        """Flips a bit of that module's code in the archive. Its .mpy begins with its own name."""
-        with next(self.flash.glob("_lc*")).open("r+b") as file:
-            data = file.read()
-            name = module.rpartition("/")[2].encode()
-            (start,) = re.finditer(rb"M\x06.{5,7}" + name + rb"\x00", data, re.DOTALL)
-            file.seek(at := start.start() + 200)
-            file.write(bytes([data[at] ^ 1]))
+        with next(self.flash.glob("_lc*")).open("r+b") as file:  # which the firmware has open
+            data = damaged(file.read(), module)
+            file.seek(0)
+            file.write(data)
 
     def saved(self, name):
         return json.loads((self.flash / name).read_text())["data"]

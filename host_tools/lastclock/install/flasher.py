@@ -8,10 +8,19 @@ from typing import Protocol
 from clockd import VERSION
 from lastclock import resources
 from lastclock.device import ports
-from lastclock.device.clock import Clock
 from lastclock.device.console import Console, Silence
 from lastclock.errors import DeviceError, InputError, LastclockError, LinkError
-from lastclock.install import backup, boards, bundle, esp, images, restore, runtime
+from lastclock.install import (
+    backup,
+    boards,
+    bundle,
+    esp,
+    first_start,
+    images,
+    restore,
+    runtime,
+    switch,
+)
 from lastclock.install.backup import Backup, Contents
 from lastclock.install.boards import Board
 from lastclock.install.upload import Prompt, Runtime
@@ -220,7 +229,18 @@ class Flasher:
 
     def _install(self, prompt: Prompt) -> tuple[int, bool]:
         """Returns how many of the firmware's files were written, and whether it was restarted."""
-        found = prompt.runtime()
+        try:
+            return self._write(prompt), prompt.leave()
+        except DeviceError:
+            with suppress(LastclockError):
+                prompt.leave()  # so that the old firmware runs again at once
+            raise
+
+    def _write(self, prompt: Prompt) -> int:
+        found, files = prompt.runtime(), bundle.build(self._choose(None))
+        if prompt.has_foreign_main():
+            switch.make_room(prompt, files)
+            self._user.say(f"Kept the old main.py as {prompt.keep_main()}")
         # Where the filesystem has moved to, there may be a stale one from an earlier runtime.
         moved = self._blocks_before not in (None, found.blocks)
         copies = backup.unrestored(found.board_id)
@@ -230,7 +250,7 @@ class Flasher:
         for copy in copies:  # before the firmware, which would start afresh without them
             if names := restore.clock_files(prompt, copy, copy is newest):
                 self._user.say(f"Restored {', '.join(sorted(names))} from {copy.folder}")
-        written = prompt.install(bundle.build(self._choose(None)), self._user.progress)
+        written = switch.install(prompt, files, self._user.progress)
         for copy in copies:
             if left := restore.other_files(prompt, copy, copy is newest):
                 shown = ", ".join(map(repr, left[:8])) + f" and {len(left) - 8} more" * (
@@ -238,7 +258,7 @@ class Flasher:
                 )
                 self._user.say(f"Not put back, but kept in {copy.folder}: {shown}")
             copy.mark_restored()
-        return written, prompt.leave()
+        return written
 
     def _upload(self, prompt: Prompt) -> Flashed:
         with closing(prompt):
@@ -253,18 +273,12 @@ class Flasher:
         if foreign:
             self._user.agree(f"{port} has another program as main.py. Replace it? A copy is kept.")
             with closing(self._prompt()) as prompt:
-                self._user.say(f"Kept the old main.py as {prompt.keep_main()}")
                 written, restarted = self._install(prompt)
         if restarted:
-            port = eventually(self._running_port)
+            port = first_start.wait(self._where)
         folder = str(self._backup.folder) if self._backup else None
         name = self._choose(None).name
         return Flashed(port, name, VERSION, self._installed, written, restarted, folder)
-
-    def _running_port(self) -> str:
-        port = self._where.port()
-        Clock.open(port).close()
-        return port
 
 
 def _the_drive() -> Path:

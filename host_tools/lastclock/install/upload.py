@@ -1,7 +1,7 @@
-"""Puts a bundle on a board through MicroPython's raw REPL, by way of mpremote.
+"""A board's files through MicroPython's raw REPL, by way of mpremote.
 
-Each file is written under a spare name, checked by hash and then renamed, and main.py goes last.
-Wherever the cable is pulled, the firmware that main.py names is whole.
+Each file is written under a spare name, checked by hash and then renamed. No call does more than
+one file's work, since mpremote waits only 10 s and an ESP32's flash is slow.
 """
 
 import ast
@@ -25,6 +25,7 @@ from lastclock.install.backup import Contents
 
 _CHUNK_BYTES = 1536
 _SPARE = "upload.tmp"
+_START_S = 6
 
 # The watchdog outlives the clock and cannot be stopped, so every step feeds it. If the steps
 # stop coming, it restarts the board.
@@ -37,34 +38,29 @@ feed = machine.WDT(timeout=8000).feed if hasattr(machine, 'WDT') else lambda: No
 def is_folder(path):
     return os.stat(path)[0] & 0x4000
 def digest(path):
-    feed()
     try:
         with open(path, 'rb') as f:
             h = hashlib.sha256()
             while b := f.read(512):
                 h.update(b)
+                feed()
         return binascii.hexlify(h.digest()).decode()
     except OSError:
         return None
 def remove(path):
     feed()
-    if is_folder(path):
-        for name in os.listdir(path):
-            remove(path + '/' + name)
-        os.rmdir(path)
-    else:
-        os.remove(path)
+    (os.rmdir if is_folder(path) else os.remove)(path)
 def make(path):
     try:
         os.mkdir(path)
     except OSError:
         os.stat(path)
 def entries(path):
-    feed()
-    # What is mounted there, such as a memory card, is not on the flash.
-    if os.statvfs(path)[2] != os.statvfs(os.getcwd())[2]:
-        return []
-    return [(entry[0], entry[1] & 0x4000) for entry in os.ilistdir(path)]
+    found = []
+    for entry in os.ilistdir(path):
+        feed()
+        found.append((entry[0], entry[1] & 0x4000))
+    return found
 def has(module):
     try:
         return bool(__import__(module))
@@ -144,19 +140,43 @@ class Prompt:
         real_chip = None if platform in ("linux", "darwin") else chip
         return Runtime(real_chip, version, mpy & 0xFF, wifi, blocks, unique.hex())
 
+    def room(self) -> tuple[int, int]:
+        """The size of a block in bytes, and how many are free."""
+        _, block_bytes, _, _, free_blocks = self._value("os.statvfs(os.getcwd())[:5]")
+        return block_bytes, free_blocks
+
+    def _entries(self, folder: str) -> dict[str, bool]:
+        found = self._value(f"entries({folder or '.'!r})")
+        return {name: bool(is_folder) for name, is_folder in found if name not in (".", "..")}
+
+    def names(self) -> list[str]:
+        """What is at the top of the flash."""
+        return list(self._entries(""))
+
+    def _is_mount(self, path: str) -> bool:
+        """Such as a memory card, whose files are not on the flash."""
+        sizes = [self._value(f"os.statvfs({one})[2]") for one in (repr(path), "os.getcwd()")]
+        return bool(sizes[0] != sizes[1])
+
     def listing(self, folder: str = "") -> dict[str, bool]:
-        """Each path on the flash, and whether it is a folder."""
+        """Each path on the flash, and whether it is a folder, which comes before what it holds."""
         found = {}
-        for name, is_folder in self._value(f"entries({folder or '.'!r})"):
-            if name not in (".", ".."):
-                found[folder + name] = bool(is_folder)
-                found |= self.listing(f"{folder}{name}/") if is_folder else {}
+        for name, is_folder in self._entries(folder).items():
+            found[folder + name] = is_folder
+            if is_folder and (folder or not self._is_mount(name)):
+                found |= self.listing(f"{folder}{name}/")
         return found
+
+    def remove(self, name: str) -> None:
+        """A file at the top of the flash, or a folder there with all that it holds."""
+        inside = self.listing(name + "/") if self._value(f"is_folder({name!r})") else {}
+        for path in (*reversed(inside), name):
+            self._run(f"remove({path!r})")
 
     def holds(self, name: str, data: bytes) -> bool:
         return bool(self._value(f"digest({name!r})") == hashlib.sha256(data).hexdigest())
 
-    def _get(self, name: str) -> bytes:
+    def get(self, name: str) -> bytes:
         self._run(f"f = open({name!r}, 'rb')")
         data = bytearray()
         while text := self._value(f"binascii.b2a_base64(f.read({_CHUNK_BYTES})).strip()"):
@@ -169,7 +189,7 @@ class Prompt:
 
     def read_files(self) -> Contents:
         files = {
-            path: None if folder else self._get(path) for path, folder in self.listing().items()
+            path: None if folder else self.get(path) for path, folder in self.listing().items()
         }
         return Contents(self.runtime().board_id, files)
 
@@ -183,13 +203,13 @@ class Prompt:
                 self._run(code)
 
     def has_foreign_main(self) -> bool:
-        if "main.py" not in self._value("os.listdir()"):
+        if "main.py" not in self.names():
             return False
         return bool(self._value(f"open('main.py', 'rb').read({len(bundle.MARK)})") != bundle.MARK)
 
     def keep_main(self) -> str:
         """Copy main.py to a free name. It stays in place, and working, until the switch."""
-        name = spare_main_name(self._value("os.listdir()"))
+        name = spare_main_name(self.names())
         self._run(
             f"with open('main.py', 'rb') as a, open({name!r}, 'wb') as b:\n"
             " while c := a.read(512):\n  b.write(c); feed()"
@@ -206,22 +226,12 @@ class Prompt:
             raise DeviceError(f"{name} was damaged on its way; the old firmware is still in place")
         self._run(f"os.rename({_SPARE!r}, {name!r})")
 
-    def install(self, files: dict[str, bytes], progress: Callable[[int, int], None]) -> int:
-        """Returns how many files had to be written."""
-        wanted = [name for name, data in files.items() if not self.holds(name, data)]
-        total, done = sum(len(files[name]) for name in wanted), 0
-
-        def advance(size: int) -> None:
-            nonlocal done
-            done += size
-            progress(done, total)
-
-        for name in sorted(wanted, key=lambda name: name == "main.py"):
-            self.put(name, files[name], advance)
-        for name in self._value("os.listdir()"):
-            if name not in files and bundle.FIRMWARE.fullmatch(name):
-                self._run(f"remove({name!r})")
-        return len(wanted)
+    def run_main(self) -> str | None:
+        """The traceback with which main.py ends. Raises LinkError if it runs on, or restarts."""
+        with self._link():
+            _, error = self._transport.exec_raw("exec(open('main.py').read(), {})", _START_S)
+        lines = error.decode(errors="replace").strip().splitlines()
+        return "\n".join(line for line in lines if '"<stdin>"' not in line) or None
 
     def leave(self, how: str = "reset") -> bool:
         """By `machine.reset` or `machine.bootloader`. False if this port has no such thing."""

@@ -2,6 +2,7 @@
 
 import os
 import pty
+import re
 import struct
 import subprocess
 import sys
@@ -14,10 +15,11 @@ from dataclasses import replace
 import pytest
 
 from lastclock import Clock, DeviceError, InputError, LinkError
-from lastclock.install import boards, bundle, esp, images, upload
+from lastclock.install import boards, bundle, esp, first_start, images, switch, upload
 from lastclock.install.upload import Prompt
 from lastclock.sim.process import micropython_command
 from support.live import LiveSimulator, running, until, web_server
+from support.rig import built, damaged
 
 RP2040, RP2350, ABSOLUTE = 0xE48BFF56, 0xE48BFF59, 0xE48BFF57
 
@@ -135,7 +137,7 @@ def test_a_cable_pulled_at_any_step_leaves_the_old_or_the_new(tmp_path, monkeypa
             return reply
 
         monkeypatch.setattr(prompt, "_run", run_and_look)
-        prompt.install(new, lambda *_: None)
+        switch.install(prompt, new, lambda *_: None)
     assert len(outcomes) > 12 and all(sum(outcome) == 1 for outcome in outcomes)
     assert tree(flash) == new | {"settings.json": b"mine"}
 
@@ -145,9 +147,9 @@ def test_a_lost_board_and_a_damaged_upload_are_reported(tmp_path, monkeypatch):
     with unix_board(tmp_path / "board") as (port, process), closing(Prompt(port)) as prompt:
         with monkeypatch.context() as patch, pytest.raises(DeviceError, match="damaged"):
             patch.setattr(upload.base64, "b64encode", lambda data: b"AAAA")
-            prompt.install(files, lambda *_: None)
+            switch.install(prompt, files, lambda *_: None)
         with pytest.raises(LinkError, match="firmware is whole"):
-            prompt.install(files, lambda *_: process.kill())
+            switch.install(prompt, files, lambda *_: process.kill())
     assert not (tmp_path / "board/main.py").exists()
 
 
@@ -166,6 +168,23 @@ def test_an_upgrade_of_a_running_clock_outlasts_the_watchdog_and_keeps_settings(
             -80.3822,
         )
     assert len(list(live.directory.glob("flash/_lc*"))) == 1
+
+
+@pytest.mark.parametrize(
+    ("module", "said"),
+    [("bus", r"OSError: damaged firmware: /./bus.mpy"), ("daemon", "crash: OSError: damaged")],
+    ids=["before it can log", "at every restart"],
+)
+def test_firmware_that_cannot_start_gives_its_own_error_and_can_be_replaced(
+    live, cli, monkeypatch, module, said
+):
+    (name, archive), main = built("pico-w").items()
+    monkeypatch.setattr(first_start, "_HEALTHY_S", 0)
+    with monkeypatch.context() as patch:
+        patch.setattr(bundle, "build", lambda _: dict([(name, damaged(archive, module)), main]))
+        assert re.search(said, cli("flash", "--port", live.console, status=1).stderr)
+    assert cli("flash", "--port", live.console, "--board", "pico-w", "--json").json["running"]
+    assert cli("status", "--port", live.console, "--json").json["longitude_deg"] == -80.3822
 
 
 def test_setup_from_a_boot_drive_to_a_correct_clock(cli, tmp_path):

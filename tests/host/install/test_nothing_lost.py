@@ -19,13 +19,22 @@ from lastclock.install import backup, bundle, esp, filesystem, runtime
 from lastclock.install.backup import Contents
 from lastclock.install.whereabouts import Whereabouts
 from support.paths import ROOT
-from support.usb_boards import PICO_FILESYSTEMS, S3, S3_FILES_AT, Pico, littlefs_image, s3_image
+from support.usb_boards import (
+    PICO_FILESYSTEMS,
+    S3,
+    S3_FILES_AT,
+    Pico,
+    files_of,
+    littlefs,
+    littlefs_image,
+    s3_image,
+)
 
 CLOCK_FILES = {path.name: path.read_bytes() for path in ROOT.glob("tests/fixtures/format1/*.json")}
 del CLOCK_FILES["rtc.json"]
-OLD_FIRMWARE = {"main.py": bundle.MARK, "lastclock_00000000/a.mpy": b"old"}
+OLD_FIRMWARE = {"main.py": bundle.MARK + b" lastclock_00000000", "lastclock_00000000/a.mpy": b"old"}
 OTHERS = {"boot.py": b"# mine", "notes/Křivoklát's.bin": bytes(range(256)) * 20}
-NEW_FIRMWARE = {"_lc111111.mpy": bytes(9000), "main.py": bundle.MARK + b" new"}
+NEW_FIRMWARE = {"_lc111111.mpy": bytes(9000), "main.py": bundle.MARK + b" _lc111111"}
 FILES = CLOCK_FILES | OLD_FIRMWARE | OTHERS
 UF2 = struct.pack("<8I476xI", 0x0A324655, 0x9E5D5157, 0x2000, 0, 256, 0, 1, 0xE48BFF56, 0x0AB16F30)
 
@@ -60,7 +69,7 @@ def s3_of_1_25(folder, image=None):
     """Its filesystem is smaller than the one that a later MicroPython expects."""
     board = S3(folder)
     board.put(0, image or s3_image(0x20000))
-    board.put(S3_FILES_AT, littlefs_image(0x20000, FILES))
+    board.put(S3_FILES_AT, littlefs_image(0x20000, FILES, "esp32"))
     return board
 
 
@@ -174,6 +183,15 @@ def test_a_damaged_filesystem_is_not_taken_for_an_empty_one():
     assert filesystem.files_in(image)["settings.json"] == FILES["settings.json"]
     damaged = b"".join(image[at : at + 32].ljust(4096, b"\0") for at in (0, 4096)) + image[8192:]
     assert filesystem.files_in(damaged) is None
+
+
+def test_a_filesystem_whose_disk_version_has_been_raised_is_read():
+    fs = littlefs(littlefs_image(0x20000, FILES))
+    for _ in range(40):  # until both blocks of the top folder have been compacted
+        with fs.open("note", "wb") as file:
+            file.write(b"mine")
+    assert fs.fs_stat().disk_version == 0x20001
+    assert files_of(fs.context.buffer) == FILES | {"note": b"mine"}
 
 
 def test_only_the_board_in_the_same_socket_is_followed(monkeypatch):
