@@ -26,6 +26,7 @@ LONGITUDE, LATITUDE = -80.3822, 38.4331
 def built(board):
     """Kept on disk until a source changes, or every test process would compile it."""
     sources = [*ROOT.glob("firmware/**/*.*"), *ROOT.glob("host_tools/lastclock/install/*.py")]
+    sources += [*ROOT.glob("host_tools/lastclock/sim/world/*watcher.py")]
     sources += [*ROOT.glob("boards/*"), ROOT / "pyproject.toml"]
     contents = [(str(path), path.read_bytes()) for path in sorted(sources) if path.suffix != ".pyc"]
     key = hashlib.sha256(repr(contents).encode()).hexdigest()
