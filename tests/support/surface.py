@@ -2,10 +2,14 @@
 
 import dataclasses
 import inspect
+import json
+from unittest import mock
 
 import click
+from click.testing import CliRunner
 
 import lastclock
+from clockd.settings.rules import RULES
 from lastclock.cli import main
 
 
@@ -56,23 +60,36 @@ def keys(name, value):
         yield name
 
 
-def surface(rig, run, folder):
-    """`run(*args)` gives a command's JSON, on that rig where it takes a port."""
+def _reply(rig, line):
+    return rig.clock._console.request(line, 90)
+
+
+def _json_of(rig, *args):
+    port = [] if args[0] in ("lst", "ut", "table", "verify", "bundle") else ["--port", "rig"]
+    with mock.patch("lastclock.device.ports.SerialTransport", lambda port: rig.transport):
+        return json.loads(CliRunner().invoke(main, [*map(str, args), "--json", *port]).stdout)
+
+
+def surface(rig, folder):
     found = [*_commands(main), *_api()]
+    found += [f"setting {name}" for name in RULES]
+    found += [f"setting {n}={word}" for n, r in RULES.items() for word in getattr(r, "words", ())]
     rig.ready(feed="mount", gps="on", ntp="time.test", wifi_ssid="dome")
     rig.run(10)
     for line in (
         "version", "status", "get", "ping", "drift", "log", "screen", "set page=utc",
         "calc 2016-07-08T09:44:30 longitude=-80", "ut 2016-07-08 00:00:00 kind=mean",
-        "time 2027-01-10T04:00:00 within=1 source=manual",
+        "time 2027-01-10T04:00:00 within=1 source=manual", "trust clock", "light seconds=1",
+        "selftest",
     ):  # fmt: skip
-        found += [f"console {line}", *keys("console " + line.split()[0], rig.request(line))]
+        found += [f"console {line}", *keys("console " + line.split()[0], _reply(rig, line))]
     for command in (
         ["status"], ["sync"], ["iers"], ["doctor"], ["log"], ["drift"], ["config", "export"],
         ["set", "feed=off"], ["site-from-gps"], ["screenshot", folder / "s.png"],
-        ["lst", "--longitude", "0"], ["verify"],
+        ["lst", "--longitude", "0"], ["verify"], ["table", "2020", "--longitude", "0"],
+        ["trust", "clock"], ["selftest"],
         ["ut", "1:00:00", "--date", "2020-01-01", "--longitude", "0"],
         ["bundle", "--board", "pico", "-o", folder / "bundle"],
     ):  # fmt: skip
-        found += keys("json " + command[0], run(*command))
+        found += keys("json " + command[0], _json_of(rig, *command))
     return sorted(set(found))
