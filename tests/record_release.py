@@ -72,8 +72,9 @@ def _taken(tree):
 
 def _names(tree):
     sys.path.insert(0, str(tree / "tests"))
-    from support.rig import Rig
     from surface import surface
+
+    from support.rig import Rig
 
     with tempfile.TemporaryDirectory() as scratch, Rig(Path(scratch, "flash")) as rig:
         return surface(rig, Path(scratch))
