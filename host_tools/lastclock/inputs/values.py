@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from datetime import time
 
 from clockd.basics.text import fixed
+from clockd.keeping.vetting import check_ntp
 from clockd.settings.kinds import Choice, Number, Text
 from clockd.settings.rules import RULES, parse
 from lastclock.errors import InputError
@@ -30,10 +31,10 @@ def _decimal(value: int, places: int) -> str:
     return fixed(value, places).rstrip("0").rstrip(".")
 
 
-def _number(rule: Number, value: object, text: str) -> str:
+def _number(rule: Number, value: object, text: str, day: int | None) -> str:
     name = rule.name
     if name == "dut1":
-        return _decimal(round(durations.parse_dut1_s(value) * 10**6), 6)
+        return _decimal(round(durations.parse_dut1_s(value, day) * 10**6), 6)
     if name == "error_limit":
         return _decimal(round(durations.parse_seconds(value, name) * 10**6), 6)
     if name == "target_ra":
@@ -62,12 +63,14 @@ def _text(name: str, value: object, ask_password: Ask | None) -> str:
         value = ask_password()
     if any("\ud800" <= character <= "\udfff" for character in value):
         raise InputError(f"{name} has bytes that are not text in this terminal's encoding")
-    if name == "ntp":
+    if name in ("ntp", "ut1_server"):
         return "" if plain(value).lower() in ("off", "none") else plain(value)
     return value
 
 
-def _canonical(name: str, value: object, ask_password: Ask | None) -> dict[str, str]:
+def _canonical(
+    name: str, value: object, ask_password: Ask | None, day: int | None
+) -> dict[str, str]:
     rule = RULES[name]
     if isinstance(rule, Text):
         return {name: _text(name, value, ask_password)}
@@ -83,17 +86,20 @@ def _canonical(name: str, value: object, ask_password: Ask | None) -> dict[str, 
     if name in ("longitude", "latitude"):
         return {one: _decimal(ndeg, 9) for one, ndeg in angles.site_ndeg(value, name).items()}
     assert isinstance(rule, Number)
-    return {name: _number(rule, value, text)}
+    return {name: _number(rule, value, text, day)}
 
 
 def name_of(key: str) -> str:
     return plain(key).lower().replace("-", "_").replace(" ", "_")
 
 
-def normalise(changes: Mapping[str, object], ask_password: Ask | None = None) -> dict[str, str]:
+def normalise(
+    changes: Mapping[str, object], ask_password: Ask | None = None, day: int | None = None
+) -> dict[str, str]:
     """Checked by the firmware's own rules, so that a mistake is caught before the port opens.
 
-    A pair given for the longitude or the latitude sets both.
+    A pair given for the longitude or the latitude sets both. `day` is the clock's date, on which
+    a dut1 must be possible; by default it is this computer's.
     """
     texts: dict[str, str] = {}
     for key, value in changes.items():
@@ -102,11 +108,13 @@ def normalise(changes: Mapping[str, object], ask_password: Ask | None = None) ->
             near += difflib.get_close_matches(asked[:40], RULES, 1)
             hint = f"did you mean {near[0]}?" if near else f"there are {', '.join(RULES)}"
             raise InputError(f"no setting is called {key[:40]!r}; {hint}")
-        for name, text in _canonical(asked, value, ask_password).items():
+        for name, text in _canonical(asked, value, ask_password, day).items():
             if name in texts:
                 raise InputError(f"{name} is given twice")
             try:
                 parse(name, text)
+                if name == "ntp":
+                    check_ntp(text)
             except ValueError as error:
                 raise InputError(str(error)) from None
             texts[name] = text
