@@ -80,9 +80,15 @@ class Clock:
         """All but the Wi-Fi password, which cannot be read."""
         return self._console.request("get")
 
+    def _today(self) -> int:
+        """The clock's own date, or this computer's if it has none."""
+        utc = self._console.request("ping")["utc"]
+        return parse_iso(utc)[0] if utc else self._console.transport.utc_us() // DAY_US
+
     def set(self, **changes: values.Value) -> dict[str, str]:
         """Change all of these or none. Returns them as taken, but for the password."""
-        texts = values.normalise(changes)
+        day = self._today() if "dut1" in map(values.name_of, changes) else None
+        texts = values.normalise(changes, day=day)
         self._console.request(
             "set " + " ".join(f"{k}={quote(v, safe=':')}" for k, v in texts.items()), 20
         )
@@ -112,8 +118,7 @@ class Clock:
         if file and (download or url):
             raise InputError("give either a file or a download, not both")
         data = iers.download(url) if download or url else iers.load(file)
-        now = self.status()
-        today = parse_iso(now.utc)[0] if now.utc else self._console.transport.utc_us() // DAY_US
+        now, today = self.status(), self._today()
         table, report = data.table(today)
         if now.dut1_source == "table" and not data.first_day <= today <= data.last_day:
             report.warnings.insert(
