@@ -5,9 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
-from bench import accuracy, batches, desktop, holdover, memory, pico, serve, ut1
+from bench import accuracy, batches, desktop, flash, holdover, memory, pico, serve, ut1
 from bench.rows import row
-from support import emulator, rig
+from support import emulator
 
 PLOT = Path(__file__).parents[2] / "build" / "accuracy.png"
 
@@ -23,7 +23,7 @@ def on_the_desktop():
         "this computer",
         baseline,
     )
-    row("Bundle", sum(map(len, rig.built("pico-w").values())), 128_000, "bytes", "file sizes")
+    flash.main()
     (fuel, allocated), (float_fuel, float_bytes) = desktop.reading_on_wasm()
     baseline = f"two terms in floats, {float_fuel:,.0f} instructions and {float_bytes:.0f} bytes"
     row("One reading", fuel, float_fuel / 5, "instructions", "wasm", baseline)
