@@ -198,7 +198,7 @@ class Gemini(Meade):
     forms = Meade.forms | {"G": r"[+-]\d\d?(\.0)?"}
     constants = Meade.constants | {"GVN": "5.21#", "GV": "521#", "h?": "0", "Gm": "W#"}
     date_reply, date_busy_s = "1Updating planetary data#" + " " * 24 + "#", 0
-    keeps_local_time = zoned = False
+    keeps_local_time = False
 
     def command_in(self, pending):
         if pending[0] == "<":  # a native query: its number, a colon, a checksum and a #
@@ -216,11 +216,8 @@ class Gemini(Meade):
         return {"\x06": "G#", "Gv": speed[self.motion]}
 
     def set(self, letter, value):
-        """The offset must come before each new date and time."""
-        if letter in "CL" and not self.zoned:
-            return "0"
-        self.zoned = letter != "L" and (self.zoned or letter == "G")
-        return super().set(letter, value)
+        zoned = any(command.startswith(":SG") for command in self.heard)
+        return super().set(letter, value) if zoned or letter in "gt" else "0"
 
 
 class GeminiDouble(Gemini):
