@@ -1,11 +1,5 @@
 """What a sync has done to a mount so far, and what its owner must be told."""
 
-from clockd.basics.text import fixed
-
-
-def degrees(mas: int) -> str:
-    return fixed((mas + 18) // 36, 5)
-
 
 class Account:
     unsure = ""  # what was sent, but is neither accepted nor refused

@@ -1,6 +1,7 @@
 """What a mount holds, and what it should hold."""
 
 from clockd.basics.const import const
+from clockd.basics.text import fixed
 from clockd.feed.mounts.wire import wrapped
 
 TYPE_CHECKING = const(False)
@@ -29,6 +30,12 @@ class Site:
         latitude = time.values["latitude"]
         self.north_off_mas = 0 if latitude is None else north_mas - mas_of(latitude)
         self.east_off_mas = wrapped(east_mas - mas_of(time.values["longitude"]), TURN_MAS)
+
+    def degrees(self) -> dict[str, object]:
+        return {
+            "latitude": fixed((self.north_mas + 18) // 36, 5),
+            "longitude": fixed((self.east_mas + 18) // 36, 5),
+        }
 
 
 class Clock:

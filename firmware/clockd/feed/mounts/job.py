@@ -1,9 +1,8 @@
 """What a sync and a check share: their guards, and how they end."""
 
-from clockd.feed.mounts.makes import make_for
-
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from clockd.feed.mounts.makes.base import Make
     from clockd.feed.mounts.wire import Offset, Talk, Wire
 
 
@@ -13,10 +12,15 @@ class Job:
     result: dict[str, object] | None = None
     failure = ""
 
-    def __init__(self, wire: "Wire") -> None:
+    def __init__(self, wire: "Wire", make: "Make | None" = None) -> None:
+        """A board loads the `make` beforehand, so that not all of the code is loaded at once."""
         if wire.make == "none":
             raise OSError("set mount first")
-        self._wire, self._make = wire, make_for(wire)
+        if not make:
+            from clockd.feed.mounts.makes import make_for
+
+            make = make_for(wire)
+        self._wire, self._make = wire, make
 
     def run(self) -> "Talk[None]":
         try:

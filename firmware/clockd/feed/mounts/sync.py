@@ -1,12 +1,12 @@
 """`mount sync`: the steps that are the same for every make. It writes only what differs."""
 
 from clockd.basics.const import const
-from clockd.feed.mounts.account import degrees
 from clockd.feed.mounts.job import Job
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
     from clockd.feed.mounts.held import Clock, Site
+    from clockd.feed.mounts.makes.base import Make
     from clockd.feed.mounts.wire import Offset, Talk, Wire
 
 _SAME_MS = const(50)  # a site to the arcsecond alone costs 33 ms
@@ -18,10 +18,10 @@ _MIDNIGHT_S = const(60)
 
 
 class Sync(Job):
-    def __init__(self, wire: "Wire", force: bool) -> None:
+    def __init__(self, wire: "Wire", force: bool, make: "Make | None" = None) -> None:
         if wire.make == "none" or wire.time.values["latitude"] is None:
             raise OSError("set mount and latitude first")
-        super().__init__(wire)
+        super().__init__(wire, make)
         self._force, self.account = force, self._make.account
         self._held: Clock | None = None  # its clock, if that could be read
         self._was: Offset | None = None
@@ -69,11 +69,7 @@ class Sync(Job):
             "within_ms": offset.within_ms,
             "utc_offset_min": make.zone_min,
             "time_scale": "ut1" if make.ut1 else "utc",
-            "was": {
-                "latitude": degrees(was.north_mas),
-                "longitude": degrees(was.east_mas),
-                "fast_ms": before and before.fast_ms,
-            },
+            "was": was.degrees() | {"fast_ms": before and before.fast_ms},
             "written": account.done,
             "changed": [name for name, changed in changes if changed],
             "aligned": aligned,
@@ -126,7 +122,7 @@ class Sync(Job):
         make = self._make
         jumps = not self._was or abs(self._was.fast_ms) > _DRIFT_MS
         if site:
-            what = "site (it has %s, %s)" % (degrees(was.north_mas), degrees(was.east_mas))
+            what = "site (it has %(latitude)s, %(longitude)s)" % was.degrees()
         elif clock and (make.time_spoils or (jumps and not make.parked)):
             what = "time or UTC offset"
         else:
@@ -143,8 +139,8 @@ class Sync(Job):
         site = yield from self._make.site()
         latitude, longitude = self._differing(site)
         if latitude or longitude:
-            name, mas = ("latitude", site.north_mas) if latitude else ("longitude", site.east_mas)
-            raise OSError("its %s reads back as %s" % (name, degrees(mas)))
+            name = "latitude" if latitude else "longitude"
+            raise OSError("its %s reads back as %s" % (name, site.degrees()[name]))
         return site
 
     def _write(self, site: "Site", latitude: bool, longitude: bool, right: bool) -> "Talk[Site]":
