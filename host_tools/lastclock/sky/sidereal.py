@@ -7,12 +7,12 @@ from pathlib import Path
 from typing import SupportsFloat
 
 from clockd.astro import sidereal
+from clockd.astro.nutation import eqeq_ns
 from clockd.astro.sidereal import DAY_US
 from lastclock.errors import InputError, warn
 from lastclock.iers import earth as iers
 from lastclock.inputs import angles, durations
 from lastclock.inputs.instants import Instant, each, hours_text, iso, parse_day, parse_instant
-from lastclock.sky.series import eqeq_ns
 
 Amount = str | SupportsFloat
 

@@ -13,7 +13,6 @@ import numpy as np
 import pytest
 from skyfield.api import load
 
-from clockd.astro import nutation
 from lastclock import (
     InputError,
     LastclockWarning,
@@ -23,7 +22,6 @@ from lastclock import (
     verify,
 )
 from lastclock.cli import main
-from lastclock.sky import series
 from support import finals, truth
 from support.live import LASTCLOCK
 
@@ -39,11 +37,6 @@ def test_a_batch_is_within_a_tenth_of_a_millisecond_of_erfa():
     times = sidereal_times(np.datetime64("2000-01-01", "us") + us, **SITE)
     errors_s = truth.wrapped([time.last_s for time in times] - truth.last_s(us, -80.3822))
     assert abs(errors_s).max() < 1e-4
-
-
-def test_the_quick_sum_is_the_boards_but_for_rounding():
-    for us in np.random.default_rng(22).integers(0, 36525 * truth.DAY_US, 1000).tolist():
-        assert abs(series.eqeq_ns(us) - nutation.eqeq_ns(us)) < 3000
 
 
 def test_every_way_gives_the_same_answers(cli):
