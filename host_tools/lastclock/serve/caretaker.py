@@ -173,8 +173,9 @@ class Caretaker:
         except (DeviceError, InputError) as error:
             self._log(f"Could not sync: {error}")
             return True
+        declined = "Not syncing: this computer's time is too rough to improve the clock's"
+        self._log_change("declined", None if result.changed else declined)
         if not result.changed:
-            self._log_change("sync", f"Not syncing: {result.warnings[0]}")
             return False
         before_ms, warnings = result.offset_before_ms, result.warnings
         if duties.disagrees(seen, self._host):

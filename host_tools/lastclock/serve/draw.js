@@ -112,7 +112,7 @@ function drawTarget(raS, lastS, unixS) {
   var next = nearestMinute(unixS + wrapped(-angleS) / SIDEREAL_RATE);
   setText("ra", "at RA " + hms(ra));
   setText("angle", (east ? "\u2212" : "+") + hms(Math.abs(angleS)));
-  setText("side", east ? "east, rising" : "west, sinking");
+  setText("side", east ? "east" : "west");
   setText("meridian-label", east ? "Meridian in" : "Past meridian by");
   setText("meridian", hms(Math.round(Math.abs(angleS) / SIDEREAL_RATE)));
   setText("transit", (east ? "at " : "next at ") + next + " local");

@@ -2,7 +2,6 @@
 
 from dataclasses import asdict, fields
 from math import ceil
-from typing import Any
 from zlib import crc32
 
 from clockd.basics.civil import date_text
@@ -25,7 +24,7 @@ def _current(knowledge: Knowledge, monotonic_s: float, host_utc_us: int) -> Stat
     return seen.at(monotonic_s) if seen and seen.is_fresh(monotonic_s, host_utc_us) else None
 
 
-def status(knowledge: Knowledge, monotonic_s: float, host_utc_us: int) -> dict[str, Any]:
+def status(knowledge: Knowledge, monotonic_s: float, host_utc_us: int) -> dict[str, object]:
     if now := _current(knowledge, monotonic_s, host_utc_us):
         return asdict(now)
     return {field.name: None for field in fields(Status)} | {"state": "unreachable", "valid": False}
@@ -81,7 +80,7 @@ def _rows(now: Status) -> list[tuple[str, str]]:
     return rows
 
 
-def _utc(text: str) -> dict[str, Any]:
+def _utc(text: str) -> dict[str, object]:
     """Enough for the page to count through midnight, and through a leap second."""
     day, us = parse_iso(text)
     return {
@@ -92,7 +91,7 @@ def _utc(text: str) -> dict[str, Any]:
     }
 
 
-def _night(now: Status) -> dict[str, Any] | None:
+def _night(now: Status) -> dict[str, object] | None:
     if now.utc is None or now.longitude_deg is None or now.latitude_deg is None:
         return None
     day, us = parse_iso(now.utc)
@@ -109,7 +108,7 @@ def plot_name(index: int) -> str:
     return f"drift-{index + 1}.svg"
 
 
-def page(knowledge: Knowledge, monotonic_s: float, host_utc_us: int) -> dict[str, Any]:
+def page(knowledge: Knowledge, monotonic_s: float, host_utc_us: int) -> dict[str, object]:
     now = _current(knowledge, monotonic_s, host_utc_us)
     if now is None or knowledge.seen is None:
         return {"absence": knowledge.absence}

@@ -175,9 +175,9 @@ def test_an_observer_reads_the_target_the_times_and_the_night(browser, told):
     tell()
     browser.call("Page.navigate", url=f"http://127.0.0.1:{port}/")
     until(lambda: "Good to" in browser.text())
-    text = shown("east, rising")
+    text = shown("Meridian in")
     # A sidereal hour is 59 min 50 s. St John's keeps UTC-3:30, where it is still Saturday.
-    assert re.search(r"−01:00:\d\d east, rising Meridian in (01:00|00:59):\d\d at 00:30 ", text)
+    assert re.search(r"−01:00:\d\d east Meridian in (01:00|00:59):\d\d at 00:30 ", text)
     assert re.search(r"UTC 03:00:(\d\d) 2027-01-10 Local 23:30:\1 Sat 9 Jan, UTC−3:30", text)
     dusk, dawn = (
         (datetime(2000, 1, 1) + timedelta(hours=-3.5, seconds=at_s + 30)).strftime("%H:%M")
@@ -187,7 +187,7 @@ def test_an_observer_reads_the_target_the_times_and_the_night(browser, told):
     for width in (320, 520, 768, 1000, 1280, 1920):
         browser.resize(width, 700)
         assert browser.evaluate(OVERFLOWING) == []
-    assert re.search(r"\+05:59:\d\d west, sinking Past meridian by 05:58", shown("west", ra_h=23))
+    assert re.search(r"\+05:59:\d\d west Past meridian by 05:58", shown("Past", ra_h=23))
     shown("No full darkness tonight: the Sun sinks only 8.0°", latitude_deg=-60.0)
     shown("the Sun does not set", latitude_deg=-78.0)
     shown("fully dark all day", latitude_deg=90.0)
