@@ -63,7 +63,7 @@ class _WholeFirmware:
         elif event.kind == "trust":
             clock.trust(value)
         elif event.kind == "iers":
-            clock.load_iers()
+            clock.load_iers(value)
         else:
             self._transport.error_us = round(value.get("error_s", 0) * 1e6)
             host = HostClock(value.get("synchronised", True), value.get("within_s", 0))
@@ -105,7 +105,7 @@ class _TimebaseAlone:
         if event.kind == "set":
             board.set(value)
         elif event.kind == "iers":
-            board.load_table(iers.load().table(board.now_us // DAY_US)[0])
+            board.load_table(iers.load(value).table(board.now_us // DAY_US)[0])
         elif event.kind == "trust":
             board.trust(value)
         else:

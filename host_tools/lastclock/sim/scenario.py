@@ -12,6 +12,7 @@ from clockd.astro.sidereal import DAY_US
 from clockd.basics.civil import DAYS
 from clockd.settings.rules import parse
 from lastclock.errors import InputError
+from lastclock.iers import earth as iers
 from lastclock.inputs import instants, textfile, values
 from lastclock.install import boards
 from lastclock.sim.conditions import PARTS
@@ -41,7 +42,7 @@ _FORMS: dict[str, Any] = PARTS | {
     "power": bool,
     "press": Annotated[float, 0, 60],
     "trust": Literal["clock", "gps", "ntp", "host"],
-    "iers": Literal[True],
+    "iers": Literal[True] | str,
     "look": Literal[True],
     "set": dict,
 }
@@ -146,7 +147,20 @@ def _at_us(found: dict[str, Any], start_us: int) -> int:
     return start_us + round(float(at_s) * 1e6)
 
 
-def _events(number: int, found: dict[str, Any], scenario: Scenario) -> Iterator[Event]:
+def _iers_file(name: str, folder: Path) -> Path:
+    """It is read now, so that a bad one is named before the scenario plays."""
+    if not name or "\0" in name or Path(name).anchor or ".." in Path(name).parts:
+        raise ValueError("iers is true, or the name of a file in the scenario's folder")
+    try:
+        iers.load(folder / name)
+    except InputError as error:
+        raise ValueError(str(error)) from None
+    return folder / name
+
+
+def _events(
+    number: int, found: dict[str, Any], scenario: Scenario, folder: Path
+) -> Iterator[Event]:
     at_us = _at_us(found, scenario.start_us)
     if scenario.events and at_us < scenario.events[-1].at_us:
         raise ValueError(f"it is earlier than line {scenario.events[-1].line}")
@@ -157,11 +171,15 @@ def _events(number: int, found: dict[str, Any], scenario: Scenario) -> Iterator[
             raise ValueError(f"no event is called {kind[:30]!r}; there are {', '.join(_FORMS)}")
         if scenario.fast and kind not in _FAST:
             raise ValueError(f"a fast scenario has no {kind}; it has {', '.join(_FAST)}")
-        _check(kind, value, _FORMS[kind])
+        if kind == "iers":
+            name = value if isinstance(value, str) else ""
+            value = None if value is True else _iers_file(name, folder)
+        else:
+            _check(kind, value, _FORMS[kind])
         if kind == "set":
             if not value or not all(isinstance(one, str | int | float) for one in value.values()):
                 raise ValueError("set takes settings, each as text or a number")
-            value = values.normalise(value)
+            value = values.normalise(value, day=at_us // DAY_US)
         elif kind == "gps":
             if max(value, default="") > "\xff":
                 raise ValueError("gps takes Latin-1 characters only")
@@ -177,7 +195,7 @@ def load(path: Path) -> Scenario:
             if scenario is None:
                 scenario = _header(_object(line))
             else:
-                scenario.events.extend(_events(number, _object(line), scenario))
+                scenario.events.extend(_events(number, _object(line), scenario, path.parent))
                 if len(scenario.events) > MOST_EVENTS:
                     raise ValueError(f"the limit is {MOST_EVENTS:,} events")
         except ValueError as error:
