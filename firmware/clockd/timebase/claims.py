@@ -25,7 +25,7 @@ class Claims:
     def configure(self, gps_on: bool, ntp_on: bool) -> None:
         """A source that is off has no say, and a sync from before the others came on has one."""
         own, witnesses = self._own, self.witnesses
-        self.clock.claim(0, own.bound_us(), True)
+        self.clock.echo()
         if not gps_on:
             witnesses.pop("gps", None)
             witnesses.pop("former", None)
@@ -33,7 +33,7 @@ class Claims:
             witnesses.pop("ntp", None)
         if own.chip.source == "host" and "host" not in witnesses:
             host = self.witness("host")
-            host.claim(0, own.bound_us(), True)
+            host.echo()
             host.heard_s = own.chip.fixed_s
             host.standing, host.reason = "selected", "the clock's time rests on it"
 

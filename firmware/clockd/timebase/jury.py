@@ -26,7 +26,7 @@ _MINOR_US = const(100_000)  # a smaller dispute lapses once the clock's own boun
 _SURE_US = const(900_000)  # a match closer than this leaves no room for a wrong whole second
 _LEAPS_S = const(18)  # the most that a cold receiver's leap count can be behind
 _COLD_S = const(3600)  # and the longest that it is excused for it
-_UNBROKEN_S = const(60)  # a receiver that was silent for longer may have restarted
+_UNBROKEN_S = const(30)  # a receiver that was silent for longer may have started cold
 _LINGER_S = const(90)  # how long a return must last, since it could itself be the slip
 _NUDGE_US = const(2000)  # too little to see, whether as a move or in a bound of a second
 _JITTER_US = const(500_000)  # more than this could be a whole second
@@ -40,12 +40,15 @@ _BARRED = ("outvoted", "rejected")
 class Jury:
     def __init__(self, own: "OwnTime", claims: "Claims") -> None:
         self._own, self._claims = own, claims
-        self.witnesses, self._clock = claims.witnesses, claims.clock
+        self._witnesses, self._clock = claims.witnesses, claims.clock
 
     def hear(self, sample: "Sample") -> bool:
         """True if the sample is now to be committed: learned from, saved, and set in the chip."""
         own, witness = self._own, self._claims.witness(sample.source)
-        self._clock.claim(0, own.bound_us(), True)
+        unsure = not sample.proven and witness.age_s() > _UNBROKEN_S
+        if unsure and witness.proven and witness.covered:
+            return False  # what it said before stands, until it is as sure again
+        self._clock.echo()
         starting = own.chip.count_s - witness.since_s < _COLD_S
         jump_us = self._note(witness, sample)
         reason, alone = self._why_yield(witness, jump_us if starting else 0)
@@ -58,32 +61,14 @@ class Jury:
             own.notes.append("time set by %s: %s" % (witness.name, reason))
         return commit
 
-    def committed(self, source: str, within_us: int) -> None:
-        """The clock's own time has just been set from this source."""
-        witnesses = self.witnesses
-        committed = self._claims.committed = Witness("", self._own)
-        committed.claim(0, within_us, True)
-        if source in UNMEASURED:
-            witnesses.pop("host", None)
-        else:
-            for name, witness in list(witnesses.items()) if source == "host" else ():
-                gainsays = not witness.trusted() or witness.gap_us(committed) > 0
-                if name == "former" or (gainsays and witness.age_s() > FRESH_S):
-                    del witnesses[name]  # a sync outweighs whoever is no longer there to argue
-            chosen = self._claims.witness(source)
-            chosen.claim(0, within_us, True)
-            chosen.bias_us = 0
-            self.side_with(chosen)
-        self.review()
-
     def _note(self, witness: Witness, sample: "Sample") -> int:
         """Take down its claim. Returns how far it has jumped from its last one, or zero."""
-        former = self.witnesses.get("former")
+        former = self._witnesses.get("former")
         fast_us, within_us = self._own.compare(sample)
         jump_us, age_s = fast_us - witness.fast_us(), witness.age_s()
-        blur_us = (
-            within_us + witness.reach_us() + (_WILD_PPM * (age_s + 1) if age_s < FRESH_S else 0)
-        )
+        blur_us = within_us + witness.reach_us()
+        if age_s < FRESH_S:
+            blur_us += _WILD_PPM * (age_s + 1)
         witness.claim(fast_us, within_us, sample.proven)
         if witness.span_us(self._clock) <= _SURE_US:
             witness.proven = True
@@ -105,44 +90,39 @@ class Jury:
         elif witness.gap_us(self._clock) > 0:
             majority = self._majority_against(self._clock)
             if witness in majority:
-                if witness.name == "gps" and self.witnesses.get("former") in majority:
-                    return "it is back at its former time", True
+                if witness.name == "gps" and self._witnesses.get("former") in majority:
+                    return "it came back", True
                 return "it and another outvote the clock", False
             stepped_s = _leaps_s(-jump_us, 2 * witness.within_us)
-            unopposed = all(other.gap_us(witness) <= 0 for other in self.witnesses.values())
-            if stepped_s and unopposed and (witness.name, witness.standing) == ("gps", "selected"):
+            alone = not self._against(witness)
+            if stepped_s and alone and witness.name == "gps" and witness.standing == "selected":
                 return "it stepped back %d s" % stepped_s, True  # most likely to its leap count
         return "", False
 
     def _yield(self, witness: Witness, alone: bool) -> None:
-        own = self._own
         if alone:
             # What is left by a return has no vote, or a second slip would pass for a return.
-            former = self.witnesses.pop("former", None)
+            former = self._witnesses.pop("former", None)
             returning = former and former.proven
-            self._claims.witness("former").claim(0, own.bound_us(), not returning)
+            self._claims.witness("former").echo(not returning)
         witness.proven = True
-        own.move(witness.fast_us(), witness.within_us, witness.name)
+        self._own.move(witness.fast_us(), witness.within_us, witness.name)
         self.side_with(witness)
 
     def side_with(self, winner: Witness) -> None:
         """The clock has just moved. If it was wrong, whoever said so is judged afresh."""
-        clock = self._clock
-        right = [
-            witness
-            for witness in self.witnesses.values()
-            if min(winner.gap_us(clock), witness.gap_us(clock)) > 0 >= witness.gap_us(winner)
-        ]
-        clock.claim(0, self._own.bound_us(), True)
-        for witness in right:
-            self._judge(witness, True)
+        objectors = self._against(self._clock)
+        self._clock.echo()
+        for witness in objectors:
+            if winner in objectors and witness.gap_us(winner) <= 0:
+                self._judge(witness, True)
 
     def _refine(self, witness: Witness, proven: bool) -> bool:
         """Take its time if that is the better one. True if it is due to be committed."""
         own, fast_us, within_us = self._own, witness.fast_us(), witness.within_us
         if within_us > own.bound_us() or self._only_jitter(witness):
             return False
-        former = self.witnesses.get("former")
+        former = self._witnesses.get("former")
         apart_s = _nearest_s(former.fast_us()) if former else 0
         own.move(fast_us, within_us, witness.name)
         if former:  # it differs by whole seconds, so it is refined too, and does not age
@@ -169,11 +149,12 @@ class Jury:
 
     def review(self) -> None:
         """Judge every claim against the clock's time as it now is."""
-        self._clock.claim(0, self._own.bound_us(), True)
-        for witness in self.witnesses.values():
+        self._clock.echo()
+        for witness in self._witnesses.values():
             self._judge(witness, False)
-        if "former" in self.witnesses and self.witnesses["former"].standing != "disputed":
-            del self.witnesses["former"]
+        former = self._witnesses.get("former")
+        if former and not former.covered:
+            del self._witnesses["former"]
 
     def _judge(self, witness: Witness, afresh: bool) -> None:
         """Give it its standing, and log a change. `afresh` sets aside what was held against it."""
@@ -182,14 +163,13 @@ class Jury:
             witness.bias_us = 0
         majority = self._majority_against(witness)
         standing, witness.reason = self._standing(witness, majority)
-        if standing == "cold":
-            # It need not be covered if it has only just left the clock's time.
-            excused = witness.trusted() if afresh else was == "cold" and not witness.covered
-            witness.covered = not (excused or majority)
-        else:
-            witness.covered = standing == "disputed"
+        # A cold receiver need not be covered if it came straight from the clock's own time.
+        excused = witness.trusted() if afresh else was == "cold" and not witness.covered
+        witness.covered = (
+            not (excused or majority) if standing == "cold" else standing == "disputed"
+        )
         witness.standing = standing
-        if not (standing == "disputed" or standing in _BARRED):
+        if standing not in ("disputed", "outvoted", "rejected"):
             witness.bias_us = 0
         elif majority or witness.gap_us(self._clock) > 0:
             apart_us = witness.unmoved_us - (majority[0] if majority else self._clock).unmoved_us
@@ -229,13 +209,12 @@ class Jury:
         fresh = witness.standing == "cold" or not run_s
         return not witness.proven or (fresh and leaps_s == self._claims.cold_s and run_s < _COLD_S)
 
+    def _against(self, claim: Witness) -> list[Witness]:
+        return [witness for witness in self._witnesses.values() if witness.gap_us(claim) > 0]
+
     def _majority_against(self, loser: Witness) -> "tuple[Witness, ...]":
         """Two that agree with each other and not with it, or nobody."""
-        against = [
-            witness
-            for witness in self.witnesses.values()
-            if witness.proven and witness.standing != "rejected" and witness.gap_us(loser) > 0
-        ]
+        against = [one for one in self._against(loser) if one.proven and one.standing != "rejected"]
         for first in against:
             # Two old claims could both have been carried off by a faulty RTC.
             if first.gap_us(loser) > UNNOTICED_PPM * first.age_s():

@@ -24,6 +24,10 @@ class Witness:
         self.heard_s, self.grown_ns = own.chip.count_s, own.chip.grown_ns
         self.unmoved_us = fast_us + own.moved_us
 
+    def echo(self, proven: bool = True) -> None:
+        """Claim the clock's own time."""
+        self.claim(0, self._own.bound_us(), proven)
+
     def trusted(self) -> bool:
         return self.standing in ("selected", "agrees")
 

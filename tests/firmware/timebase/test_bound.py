@@ -48,7 +48,7 @@ def _last_rising_edge(pulses):
 
 
 def _overruling(jury, sample):
-    jury.witnesses.clear()
+    jury._witnesses.clear()
     return sample.proven and abs(jury._own.compare(sample)[0]) > 10_000
 
 

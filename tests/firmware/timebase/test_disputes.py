@@ -1,8 +1,11 @@
 """When two witnesses cannot both be right, neither wins silently."""
 
+import re
+
 import pytest
 
 from lastclock import InputError
+from support import truth
 from support.checks import honest
 
 NTP = {"ntp": "time.test", "wifi_ssid": "dome"}
@@ -147,6 +150,36 @@ def test_a_lone_receiver_that_steps_back_is_followed_and_its_old_time_covered(ri
     assert rig.clock.status().dispute == {"source": "former", "fast_ms": pytest.approx(5000, abs=1)}
     rig.clock.trust("clock")
     assert tight(rig)
+
+
+def test_a_cold_start_does_not_withdraw_what_the_receiver_said_against_a_sync(rig):
+    rig.set_receiver(ublox=True)
+    rig.ready(gps="on").run(30)
+    sync(rig, 2)
+    rig.set_receiver(error_s=2)
+    rig.power_cycle(600)
+    rig.run(30)
+    assert honest(rig) > 2000 and standings(rig)["gps"] == "disputed"
+
+
+def test_a_computer_with_no_time_does_not_replace_a_better_one(ready):
+    def told(fast_s):
+        instant = truth.datetime_of(ready.now_us + round(fast_s * 1e6)).isoformat()
+        return ready.type(f"time {instant} source=host?\n".encode(), 10)
+
+    assert re.search(r"not synchronised, and is 518400\.\d+ s behind", told(-6 * 86400))
+    assert "not synchronised" not in told(1.5)
+    assert tight(ready) and ready.clock.status().source == "host"
+    assert "kept a better time" in ready.clock.log()[-1]
+    ready.power(False)
+    ready.power(True)
+    ready.set_wires(sqw="absent")
+    while '"utc":null' not in ready.type(b"ping\n", 0.1):
+        assert "ticks" not in ready.console.decode()
+    assert "s ahead of the clock" in told(60)  # before it has found its own time
+    ready.power_cycle(10 * 86400)
+    told(0.5)
+    assert ready.clock.status().source == "host?"  # its own bound had grown past 2 s
 
 
 def watch(rig, seconds):
