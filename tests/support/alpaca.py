@@ -4,13 +4,13 @@ It follows the Alpaca API's rules for names, forms and error numbers. Its time i
 """
 
 import json
-import threading
 from contextlib import contextmanager, suppress
 from datetime import datetime, timedelta
-from http.server import BaseHTTPRequestHandler, HTTPServer
+from http.server import BaseHTTPRequestHandler
 from urllib.parse import parse_qsl, urlsplit
 
 from support import truth
+from support.live import http_server
 
 NOT_IMPLEMENTED, NOT_CONNECTED, PARKED, INVALID_OPERATION = 0x400, 0x407, 0x408, 0x40B
 MOTIONS = ("Slewing", "Tracking", "IsPulseGuiding")
@@ -123,12 +123,8 @@ def serving(handle):
         def log_message(self, *_):
             pass
 
-    with HTTPServer(("127.0.0.1", 0), Handler) as server:
-        threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
-        try:
-            yield f"alpaca://127.0.0.1:{server.server_port}/0"
-        finally:
-            server.shutdown()
+    with http_server(Handler) as port:
+        yield f"alpaca://127.0.0.1:{port}/0"
 
 
 def served(driver):
