@@ -72,18 +72,13 @@ def _offset(
     return min(found, key=lambda offset: offset.within_s, default=None)
 
 
-def sidereal_offset(telescope: Telescope, reference: Reference) -> Offset | None:
+def sidereal_offset(telescope: Telescope, reference: Reference) -> Offset:
     def read_s() -> float:
         return telescope.number("SiderealTime", 0, 24) * 3600
 
-    found = _offset(telescope, reference, read_s, reference.last_s)
-    return found and found._replace(fast_s=wrapped(found.fast_s, DAY_S))
-
-
-def running_sidereal_offset(telescope: Telescope, reference: Reference) -> Offset:
-    if not (found := sidereal_offset(telescope, reference)):
+    if not (found := _offset(telescope, reference, read_s, reference.last_s)):
         raise DeviceError("its SiderealTime stands still; check that the driver reaches the mount")
-    return found
+    return found._replace(fast_s=wrapped(found.fast_s, DAY_S))
 
 
 def clock_offset(telescope: Telescope, reference: Reference) -> Offset | None:
@@ -146,5 +141,5 @@ def _pointing(telescope: Telescope) -> tuple[float, float]:
 def check(telescope: Telescope, reference: Reference) -> Finding:
     with connected(telescope):
         place = site(telescope, reference)
-        fast_s, within_s = running_sidereal_offset(telescope, reference)
+        fast_s, within_s = sidereal_offset(telescope, reference)
     return Finding(round(fast_s * 1000), round(within_s * 1000) + 1, place, [OWN_COMPUTER])

@@ -113,7 +113,7 @@ class _Sync:
 
     def _settled(self) -> Offset:
         self._reference.wait_until(self._reference.now_s() + _CATCH_UP_S)
-        return reading.running_sidereal_offset(self._telescope, self._reference)
+        return reading.sidereal_offset(self._telescope, self._reference)
 
     def _write(self, what: str, name: str, value: str) -> bool:
         """False if the driver has no way to set it."""

@@ -156,8 +156,8 @@ def test_check_only_reads(rig, rig_cli, attach):
 
 
 def test_a_sidereal_time_that_stands_still_is_no_answer(rig, attach):
-    with pytest.raises(DeviceError, match="stands still"):
-        rig.clock.check_mount(to=attach(polls_s=1e6, delay_s=0.1).to)
+    words = failure(rig, attach(polls_s=1e6, delay_s=0.1).to)
+    assert words.startswith("nothing was set; its SiderealTime stands still")
 
 
 def test_a_driver_too_slow_to_be_timed_is_given_up(rig, attach):
