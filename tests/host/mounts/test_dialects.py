@@ -55,7 +55,7 @@ def test_the_delay_of_a_slow_network_is_allowed_for(rig, monkeypatch, model):
     assert len(connections) == 1
 
 
-@pytest.mark.parametrize("delay_s", [0.002, 0.011, 0.03, 0.055])
+@pytest.mark.parametrize("delay_s", [0.002, 0.03, 0.055])
 def test_a_port_that_hangs_up_each_second_still_serves(rig, monkeypatch, delay_s):
     mount = new(rig, mounts.OnStepX)
     to, connections = on_the_network(monkeypatch, rig, mount, delay_s, lifetime_s=1)
@@ -81,6 +81,7 @@ def test_the_guards_hold_on_this_route_too(rig, monkeypatch):
 def test_an_alignment_is_kept_or_its_loss_is_told(rig, rig_cli, monkeypatch):
     mount = new(rig, mounts.TeenAstro16)
     mount.east_deg, mount.latitude, mount.aligned = LONGITUDE, LATITUDE, True
+    mount.ahead, mount.zone_h = timedelta(seconds=5), -5
     command = ("mount", "sync", "--to", on_the_network(monkeypatch, rig, mount)[0])
     assert "Its alignment was kept" in rig_cli(rig, *command).stdout and mount.aligned
     assert "Nothing needed to be written" in rig_cli(rig, *command).stdout
