@@ -2,10 +2,12 @@
 
 import sys
 from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 
 import click
 
+from clockd.basics.instants import parse_iso
 from clockd.settings.rules import RULES
 from lastclock.cli.common import (
     PATH,
@@ -19,7 +21,7 @@ from lastclock.cli.common import (
 )
 from lastclock.device.doctor import aftermath
 from lastclock.device.sync import SyncResult
-from lastclock.errors import DeviceError, InputError
+from lastclock.errors import DeviceError, InputError, LastclockError
 from lastclock.iers.earth import TableReport
 from lastclock.inputs import setting_help, sitefile, values
 from lastclock.inputs.textfile import decode, may_hold_secret, read_stream, write_atomically
@@ -50,7 +52,7 @@ def table_words(table: TableReport) -> str:
             ("UT1-UTC from", table.source),
             ("Measured until", f"{table.measured_until}, {table.age_days} days ago"),
             ("Table ends", f"{table.ends}, {left}"),
-            ("Leap seconds", f"known until {table.leap_seconds_known_until}"),
+            ("Leap seconds", "all known; UTC has none after 2027-05-20"),
         ]
     )
 
@@ -62,6 +64,14 @@ def _apply(texts: dict[str, str], port: str | None, as_json: bool) -> None:
     set_aside = now.files.get("settings.json") == "set_aside"
     warning = "the settings file was corrupt and is kept as settings.json.bad; check every setting"
     report(as_json, taken, settings_words(texts), [warning] * set_aside + aftermath(now))
+
+
+def _clocks_day(port: str | None) -> int | None:
+    """How far UT1-UTC can be depends on the date. A typing mistake is named even with no clock."""
+    with suppress(LastclockError), open_clock(port) as clock:
+        if utc := clock.status().utc:
+            return parse_iso(utc)[0]
+    return None
 
 
 def _ask_password() -> str:
@@ -109,7 +119,8 @@ def set_(pairs: tuple[str, ...], port: str | None, as_json: bool) -> None:
         if key in changes:
             raise InputError(f"{key} is given twice")
         changes[key] = value
-    _apply(values.normalise(changes, _ask_password), port, as_json)
+    day = _clocks_day(port) if "dut1" in map(values.name_of, changes) else None
+    _apply(values.normalise(changes, _ask_password, day), port, as_json)
 
 
 @click.command()
