@@ -10,6 +10,7 @@ _REACH_QUARTER_C = const(60)  # the curve is followed this far past the temperat
 _AGING_DAYS = const(730)  # and its aging for this long
 _UNMET_PPB = const(25)  # for each quarter degree never met: 0.1 ppm a degree
 _UNMET_SQUARE_PPT = const(625)  # and for their square: 0.01 ppm a degree squared
+_STUCK_S = const(6 * 3600)  # a dome's temperature is never the same for so long
 # The datasheets' limits. "Mild" is 0 to 40 C, less the thermometer's own 3 C.
 _MEMS_PPB = const(5000)
 _MILD_PPB = const(2000)
@@ -43,6 +44,7 @@ class ChipModel:
         self.ahead_ns = self.bound_ns = 0
         self.grown_ns = 0  # all that the bound has ever grown, by which old claims are aged
         self.quarter_c = ROOM_QUARTER_C
+        self._still_s = 0  # for how long the thermometer has read that
         self.history: list[str] = []  # rows are text, which takes a third of the RAM
         self.forget()
 
@@ -97,9 +99,14 @@ class ChipModel:
     def within_ppb(self, quarter_c: int, watched: bool = True) -> int:
         """How wrong the corrected rate may be."""
         rate_ppb = self.rate_ppb(quarter_c)
-        ppb = self.datasheet_ppb(quarter_c if watched else None) + abs(rate_ppb)
-        if self.curve and watched:
-            ppb = min(ppb, self.learned_within_ppb(self.curve, quarter_c))
+        curve, stuck = self.curve, self._still_s > _STUCK_S
+        ppb = self.datasheet_ppb(quarter_c if watched and not stuck else None) + abs(rate_ppb)
+        if curve and watched:
+            learned_ppb = self.learned_within_ppb(curve, quarter_c)
+            if stuck:  # it may be at either end of the temperatures met
+                cold_ppb = abs(self.rate_ppb(curve.low_quarter_c) - rate_ppb)
+                learned_ppb += max(cold_ppb, abs(self.rate_ppb(curve.high_quarter_c) - rate_ppb))
+            ppb = min(ppb, learned_ppb)
         if self.doubt_ppb is not None:
             doubt_ppb = ppb + abs(self.doubt_ppb - rate_ppb) * 5 // 4
             ppb = min(doubt_ppb, UNNOTICED_PPB) if watched else doubt_ppb
@@ -109,6 +116,7 @@ class ChipModel:
         """Time has passed. If it was not watched, the temperature meanwhile is a guess."""
         seconds = count_s - self.count_s
         mean = quarter_c if watched else (quarter_c + self.quarter_c) // 2
+        self._still_s = self._still_s + seconds if quarter_c == self.quarter_c else 0
         self.count_s, self.quarter_c = count_s, quarter_c
         self.ahead_ns += seconds * self.rate_ppb(mean)
         self._grow(seconds * self.within_ppb(mean, watched))

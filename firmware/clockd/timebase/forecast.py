@@ -23,9 +23,18 @@ _MOST_RIPPLE_PPT = const(20_000)
 _BATTERY_PPT = const(1_000_000)  # another supply voltage has moved a rate by this much
 _REGISTER_LIMIT = const(127)
 _FAR_OUT_STEPS = const(10)
-_AGED_DAYS = const(180)  # a record this long has measured the aging
-_UNMEASURED_AGING_PPT = const(2740)  # a day: 1 ppm a year
-_MEASURED_AGING_PPT = const(820)  # 0.3 ppm a year
+_AGING_PPT = const(820)  # a day, beyond what was fitted: 0.3 ppm a year
+# A season may move the rate in a way that the thermometer does not show. Until the record has seen
+# every season, a swing of 0.8 ppm each way is allowed for, which moves it by this much a day.
+_SWING_PPT = const(800_000)
+_SEASON_PPT = const(13_800)
+_SEASON_DAYS = const(100)  # a longer interval averages a swing away
+_NEARLY_SEEN_DAYS = const(270)
+_SEEN_DAYS = const(330)
+# A crystal that seems to age faster than this, a day, is showing part of a swing instead.
+_LIKELY_AGING_PPT = const(700)
+_SWING_PER_AGING = const(8)
+_NO_RANGE = const(8)  # a thermometer that has moved less than this may be stuck
 
 
 def make(chip: "ChipModel", fit: "Fit", strays: "list[Interval]") -> "Steps[tuple[Curve, int]]":
@@ -39,7 +48,11 @@ def make(chip: "ChipModel", fit: "Fit", strays: "list[Interval]") -> "Steps[tupl
     # Each step that has been made since the last interval may be half a step out.
     within_ppt += abs(aging * 16 - last.aging) * STEP_PPT // 32
     middle, warm, cool = [_rate_ppt(fit, x, last.end_s, aging) for x in (0, _PROBE, -_PROBE)]
-    yearly_ppt = _rate_ppt(fit, 0, last.end_s + _YEAR_DAYS * 86400, aging) - middle
+    later = _rate_ppt(fit, 0, last.end_s + _YEAR_DAYS * 86400, aging)
+    daily_ppt = (later - middle) // _YEAR_DAYS
+    yield None
+    season_ppt = _season_ppt(kept, daily_ppt)
+    within_ppt += _seasons_past_ppt(fit, last, season_ppt, low, high)
     yield None
     curve = Curve(
         learned_s=last.end_s,
@@ -48,9 +61,9 @@ def make(chip: "ChipModel", fit: "Fit", strays: "list[Interval]") -> "Steps[tupl
         rate_ppb=_rounded(middle, 1000),
         slope_ppt=_rounded(warm - cool, 2 * _PROBE),
         bend_ppt=_rounded(warm + cool - 2 * middle, 2 * _PROBE**2),
-        daily_ppt=yearly_ppt // _YEAR_DAYS,
+        daily_ppt=daily_ppt,
         within_ppb=within_ppt // 1000,
-        growth_ppt=_growth_ppt(kept),
+        growth_ppt=_AGING_PPT + season_ppt,
     )
     return curve, aging
 
@@ -88,18 +101,38 @@ def _within_ppt(
     excesses_ppt = [fit.excess_ppt(one) for one in kept + strays]
     # Twice the worst miss so far. A larger miss was a jump or a bad sync, and not a rate.
     missed_ppt = 2 * max(ppt for ppt in excesses_ppt if ppt <= 2 * USEFUL_PPT)
-    battery_ppt = _BATTERY_PPT * sum(one.blind_s for one in kept) // _span_s(kept)
+    if high - low < _NO_RANGE:
+        missed_ppt = max(missed_ppt, (yield from _furthest_ppt(fit, kept)) * 3 // 2)
+    span_s = sum(one.span_s for one in kept)
+    battery_ppt = _BATTERY_PPT * sum(one.blind_s for one in kept) // span_s
     return _FLOOR_PPT + fit_ppt + ripple_ppt + missed_ppt + battery_ppt
 
 
-def _span_s(kept: "list[Interval]") -> int:
-    return sum(one.span_s for one in kept)
+def _furthest_ppt(fit: "Fit", kept: "list[Interval]") -> "Steps[int]":
+    """How far the rate has ever been from the present one. What looks like aging may come back."""
+    most_ppt = 0
+    for one in kept:
+        yield None
+        now_ppt = fit.rate_ppt(fit.terms(one.warmth, one.square, kept[-1].end_s, one.aging))
+        most_ppt = max(most_ppt, abs(one.rate_ppt - now_ppt) - one.blur_ppt)
+    return most_ppt
 
 
-def _growth_ppt(kept: "list[Interval]") -> int:
-    """How much less certain the rate becomes each day."""
-    aged = _span_s(kept) > _AGED_DAYS * 86400
-    return _MEASURED_AGING_PPT if aged else _UNMEASURED_AGING_PPT
+def _season_ppt(kept: "list[Interval]", daily_ppt: int) -> int:
+    """How fast the seasons that the record has not seen may move the rate, each day."""
+    seen_days = sum(one.span_s for one in kept if one.span_s <= _SEASON_DAYS * 86400) // 86400
+    fade_days = _SEEN_DAYS - _NEARLY_SEEN_DAYS
+    unseen_ppt = _SEASON_PPT * (_SEEN_DAYS - seen_days) // fade_days
+    mistaken_ppt = _SWING_PER_AGING * (abs(daily_ppt) - _LIKELY_AGING_PPT)
+    return min(max(0, unseen_ppt, mistaken_ppt), _SEASON_PPT)
+
+
+def _seasons_past_ppt(fit: "Fit", last: "Interval", season_ppt: int, low: int, high: int) -> int:
+    """What they may have done already. The last interval's rate is that of its middle; and half of
+    what was put down to the temperature may have been theirs."""
+    since_ppt = min(season_ppt * last.span_s // (2 * 86400), _SWING_PPT)
+    warmth_ppt = _rate_ppt(fit, high, last.end_s, 0) - _rate_ppt(fit, low, last.end_s, 0)
+    return since_ppt + abs(warmth_ppt) * season_ppt // (2 * _SEASON_PPT)
 
 
 def _register(chip: "ChipModel", fit: "Fit", kept: "list[Interval]") -> int:

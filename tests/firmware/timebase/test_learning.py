@@ -1,5 +1,6 @@
 """The fit against numpy's, and the curve on the fast board."""
 
+import ast
 import random
 
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 from bench import holdover
 from clockd.timebase import fit
 from clockd.timebase.intervals import Interval
+from lastclock.resources import CLOCKD
 from lastclock.sim.fast_board import FastBoard
 from support import truth
 
@@ -44,12 +46,44 @@ def test_the_integer_fit_agrees_with_least_squares_in_doubles():
     )
 
 
-@pytest.mark.parametrize("variant", holdover.VARIANTS)
+@pytest.mark.parametrize("variant", holdover.SEEN)
 def test_the_bound_holds_for_a_year_alone(variant):
     year = holdover.alone(7, variant)
     assert year.worst_share() < 1
     if variant in ("assumed", "bad sync"):
         assert abs(year.errors_s[-1]) < 2.5 and year.bounds_s[-1] < 25 and year.valid_days() >= 120
+
+
+@pytest.mark.parametrize(
+    ("variant", "seed"),
+    [("stuck", 1), ("stuck", 12), ("sticks", 1), ("misreads", 2), ("swings", 4)],
+)
+def test_the_bound_holds_when_the_thermometer_does_not_show_why_the_rate_moves(variant, seed):
+    assert holdover.alone(seed, variant, step_h=6).worst_share() < 1
+
+
+@pytest.mark.parametrize(
+    ("every_days", "last_day", "phase"),
+    [(30, 500, 0), (30, 500, 2.1), (30, 330, 0), (3, 20, 2.1), (90, 500, 0), (180, 500, 0.5)],
+)
+def test_a_stuck_thermometer_and_a_rate_that_swings_with_the_year(every_days, last_day, phase):
+    board = FastBoard(truth.us_of("2027-01-01"))
+    board.set({"longitude": "0"})
+    for day in range(550):
+        if day % every_days == 0 and day <= last_day:
+            synced(board, 0)
+        board.adjust("rtc", {"ppm": 0.5 + 0.7 * np.sin(day / 365 * 2 * np.pi + phase)})
+        board.now_us += (DAY_S - 1) * 10**6  # nothing changes meanwhile, so the hours are skipped
+        board.run(1)
+        view = board.timebase.view
+        assert abs(board.fast_us()) < view.bound_us - view.ut1_bound_us, day
+
+
+def test_only_the_chip_model_writes_its_fields():
+    for path in [*CLOCKD.glob("timebase/*.py"), *CLOCKD.glob("keeping/*.py")]:
+        for node in ast.walk(ast.parse(path.read_text())):
+            if isinstance(node, ast.Attribute | ast.Subscript) and isinstance(node.ctx, ast.Store):
+                assert "chip" not in ast.unparse(node).split(".")[:-1], path
 
 
 def synced(board, days, error_s=0.0):
@@ -87,6 +121,19 @@ def test_a_chip_whose_rate_changes_is_doubted_and_then_learned_again(board):
         synced(board, 0)
     board.run(30 * DAY_S)
     assert board.view().running and abs(board.fast_us()) < 100_000
+
+
+def test_a_thermometer_that_comes_unstuck_is_believed_again(board):
+    for day in range(30):
+        board.adjust("rtc", {"celsius": 10 + 12 * np.sin(day)})
+        synced(board, 1)
+    chip, widths_ppb = board.timebase.own.chip, []
+    for celsius, hours in ((10, 2), (10, 8), (10.25, 2)):
+        board.adjust("rtc", {"celsius": celsius})
+        board.run(hours * 3600)
+        widths_ppb.append(chip.within_ppb(chip.quarter_c))
+    # 12 degrees from the end of the range, at 20 ppb a degree.
+    assert [ppb - widths_ppb[0] for ppb in widths_ppb] == pytest.approx([0, 240, 0], abs=20)
 
 
 def test_a_wrong_sync_put_right_at_once_leaves_no_doubt(board):
