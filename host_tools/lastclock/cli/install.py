@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import TypedDict, Unpack
 
 import click
 
@@ -61,17 +61,21 @@ class _Terminal:
         return str(click.prompt("Which board is it", type=click.Choice(names), err=True))
 
 
-def _flash(
-    board: str | None,
-    port: str | None,
-    image: Path | None,
-    drive: Path | None,
-    reinstall: bool,
-    yes: bool,
-) -> Flashed:
+class _FlashOptions(TypedDict):
+    board: str | None
+    port: str | None
+    image: Path | None
+    drive: Path | None
+    reinstall: bool
+    yes: bool
+
+
+def _flash(options: _FlashOptions) -> Flashed:
     with progress_bar("Uploading") as progress:
-        chosen = boards.load(board) if board else None
-        return Flasher(_Terminal(yes, progress), chosen, image, reinstall).flash(port, drive)
+        board = boards.load(options["board"]) if options["board"] else None
+        user = _Terminal(options["yes"], progress)
+        flasher = Flasher(user, board, options["image"], options["reinstall"])
+        return flasher.flash(options["port"], options["drive"])
 
 
 def _flashed_words(done: Flashed) -> str:
@@ -101,9 +105,9 @@ def bundle(board: str, output: Path, as_json: bool) -> None:
 @_reinstall
 @_yes
 @json_option
-def flash(as_json: bool, **options: Any) -> None:
+def flash(as_json: bool, **options: Unpack[_FlashOptions]) -> None:
     """Install or upgrade the firmware. Settings are kept."""
-    done = _flash(**options)
+    done = _flash(options)
     report(as_json, done, _flashed_words(done))
 
 
@@ -136,13 +140,13 @@ def setup(
     latitude: str | None,
     host_error: str | None,
     as_json: bool,
-    **options: Any,
+    **options: Unpack[_FlashOptions],
 ) -> None:
     """From a blank board to a correct clock: flash, set, sync, iers, verify and selftest."""
     given = {"longitude": longitude, "latitude": latitude}
     site = values.normalise({name: text for name, text in given.items() if text is not None})
     host_error_s = parse_host_error(host_error)  # refused now, before anything is written
-    result: dict[str, Any] = {}
+    result: dict[str, object] = {}
 
     def step(name: str, outcome: object, words: str, warnings: list[str] | None = None) -> None:
         result[name] = outcome
@@ -150,7 +154,7 @@ def setup(
         for warning in warnings or []:
             click.echo(f"Warning: {warning}\n", err=True)
 
-    flashed = _flash(**options)
+    flashed = _flash(options)
     step("flash", flashed, _flashed_words(flashed))
     with open_clock(flashed.port) as clock, clock.lit():
         known = clock.settings()

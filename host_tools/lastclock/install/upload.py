@@ -83,7 +83,7 @@ def spare_main_name(taken: Container[str]) -> str:
     return next(name for n in count() if (name := f"main.py.old{n or ''}") not in taken)
 
 
-def _open(port: str) -> Any:
+def _open(port: str) -> SerialTransport:
     for _ in range(5):
         with suppress(TransportError, *PORT_ERRORS):
             transport = SerialTransport(port, timeout=1)
