@@ -52,9 +52,9 @@ def remove(path):
     (os.rmdir if is_folder(path) else os.remove)(path)
 def make(path):
     try:
-        os.mkdir(path)
-    except OSError:
         os.stat(path)
+    except OSError:
+        os.mkdir(path)
 def entries(path):
     found = []
     for entry in os.ilistdir(path):

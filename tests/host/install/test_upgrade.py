@@ -92,11 +92,12 @@ def _fill_as_4724ce1_does(board):
         done = releases.python("4724ce1", "-c", _OLD_UPLOAD, board.port, capture_output=True)
         assert "its flash is full" in done.stderr
         return
-    second = {"_lc000000" + name[9:]: data for name, data in releases.bundle("4724ce1").items()}
+    tree = releases.bundle("4724ce1")
+    second = {"_lc000000/" + name.partition("/")[2]: tree[name] for name in tree if "/" in name}
     with closing(Prompt(board.port)) as prompt, pytest.raises(DeviceError, match="full"):
+        for folder in sorted({name.rpartition("/")[0] for name in second}):
+            prompt.make_folder(folder)
         for name, data in second.items():
-            for depth in range(1, name.count("/") + 1):
-                prompt.make_folder("/".join(name.split("/")[:depth]))
             prompt.put(name, data)
 
 
