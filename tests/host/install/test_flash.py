@@ -170,19 +170,18 @@ def test_an_upgrade_of_a_running_clock_outlasts_the_watchdog_and_keeps_settings(
     assert len(list(live.directory.glob("flash/_lc*"))) == 1
 
 
-@pytest.mark.parametrize(
-    ("module", "said"),
-    [("bus", r"OSError: damaged firmware: /./bus.mpy"), ("daemon", "crash: OSError: damaged")],
-    ids=["before it can log", "at every restart"],
-)
-def test_firmware_that_cannot_start_gives_its_own_error_and_can_be_replaced(
-    live, cli, monkeypatch, module, said
-):
+def test_firmware_that_cannot_start_gives_its_own_error_and_can_be_replaced(live, cli, monkeypatch):
     (name, archive), main = built("pico-w").items()
     monkeypatch.setattr(first_start, "_HEALTHY_S", 0)
-    with monkeypatch.context() as patch:
-        patch.setattr(bundle, "build", lambda _: dict([(name, damaged(archive, module)), main]))
-        assert re.search(said, cli("flash", "--port", live.console, status=1).stderr)
+    for module, said in (
+        ("bus", r"OSError: damaged firmware: /./bus.mpy"),  # before it can log anything
+        ("daemon", "crash: OSError: damaged"),  # it logs that, and restarts without end
+    ):
+        files = dict([(name, damaged(archive, module)), main])
+        with monkeypatch.context() as patch:
+            patch.setattr(bundle, "build", lambda _, files=files: files)
+            result = cli("flash", "--port", live.console, "--board", "pico-w", status=1)
+        assert re.search(said, result.stderr)
     assert cli("flash", "--port", live.console, "--board", "pico-w", "--json").json["running"]
     assert cli("status", "--port", live.console, "--json").json["longitude_deg"] == -80.3822
 
