@@ -123,10 +123,12 @@ def _options(status: Status, settings: Mapping[str, str]) -> Iterator[Finding]:
         remedy = _NTP.get(state, "the network is fine; mend that server, or set `ntp` to another")
         yield Finding(True, f"NTP: {state}", remedy)
     if status.mount and status.mount["state"] not in ("ok", "starting"):
-        yield Finding(
-            True, f"mount: {status.mount['state']}", "check its power, cable and `feed_baud`"
-        )
-    if status.mount and abs(status.mount["fast_ms"] or 0) > status.mount["within_ms"] + 4100:
+        remedy = "check its power, cable and `feed_baud`"
+        if status.mount["state"].startswith("no make"):
+            remedy = "run `lastclock set mount=...`"
+        yield Finding(True, f"mount: {status.mount['state']}", remedy)
+    # Whole arcminutes of longitude cost 2 s, and mean for apparent time 1.2 s.
+    if status.mount and abs(status.mount["fast_ms"] or 0) > status.mount["within_ms"] + 3200:
         yield Finding(
             True, "the mount's sidereal time is off", "park it, then run `lastclock mount sync`"
         )
