@@ -9,8 +9,6 @@ from clockd.drivers import restarts
 from clockd.drivers.board import PINS, SPEC
 from clockd.drivers.bus import Bus
 from clockd.runtime import crash, memory
-from clockd.runtime.parts import NAMES, wanted
-from clockd.settings.current import Settings
 from clockd.storage import events
 
 TYPE_CHECKING = False
@@ -50,12 +48,19 @@ def _left_off(cause: str, crashes: int) -> "dict[Name, str]":
     if cause == "brown-out":
         events.add("safe start: no radio, as the supply is too weak")
         return {"ntp": "left off after brown-outs: the supply is too weak"}
+    from clockd.runtime.parts import NAMES
+
     events.add("safe start: only the face and the console")
     return dict.fromkeys(NAMES, "left off after repeated crashes")
 
 
-def _serve(bus: Bus, watchdog: machine.WDT, left_off: "dict[Name, str]") -> int:
+def _serve(bus: Bus, watchdog: machine.WDT, cause: str, crashes: int) -> int:
     """Returns the seconds for which the prompt is wanted."""
+    with memory.Holding("daemon"):  # late, so that a failure to load them can be logged
+        from clockd.runtime.parts import wanted
+        from clockd.settings.current import Settings
+
+    left_off = _left_off(cause, crashes)
     settings = Settings()
     watchdog.feed()
     if wanted("ntp", settings.values) and "ntp" not in left_off:
@@ -88,7 +93,7 @@ def _lease(seconds: int) -> None:
 def run() -> None:
     # From here on, even a Ctrl-C that reaches the prompt ends in a restart.
     watchdog = machine.WDT(timeout=8000)
-    memory.begin(SPEC.get("heap_bytes", 0))
+    memory.begin(SPEC["heap_bytes"])
     bus = Bus()
     _darken(bus)  # it still shows the time at which the last run ended
     micropython.alloc_emergency_exception_buf(100)  # so that a MemoryError can say where
@@ -97,7 +102,7 @@ def run() -> None:
     try:
         events.load()
         events.add("start: " + cause)
-        leave_s = _serve(bus, watchdog, _left_off(cause, crashes))
+        leave_s = _serve(bus, watchdog, cause, crashes)
         restarts.note(restarts.ASKED, 0)
         _darken(bus)
         events.save()
