@@ -23,7 +23,7 @@ SETTINGS = (
         "none",
         "0",
         "24",
-        __debug__ and "Right ascension of date, not J2000, in hours or as `5:35:17`",
+        __debug__ and "Right ascension of date, in hours. `lastclock target` works it out",
         places=6,
     ),
     Number(
