@@ -31,10 +31,6 @@ class Event(NamedTuple):
         stamp, _, text = entry.partition(" ")
         return cls(None if stamp == "-" else stamp, text)
 
-    def is_dated(self, undated: "Event") -> bool:
-        """Whether this is that entry, now that the clock knows when it was and can say more."""
-        return self.text.startswith(undated.text.partition(" (x")[0])  # which counts its repeats
-
 
 def bookmark_path(port: str | None) -> Path:
     cache = os.environ.get("XDG_CACHE_HOME") or os.environ.get("LOCALAPPDATA")
@@ -57,8 +53,7 @@ def _unheard(known: list[Event], events: list[Event]) -> list[Event]:
                 news.append(event)
             undated[event] -= at >= tail_at
         elif event not in known:
-            earlier = next((old for old in +since_dated if event.is_dated(old)), None)
-            if earlier:
+            if since_dated[earlier := Event(None, event.text)] > 0:
                 since_dated[earlier] -= 1
             else:
                 news.append(event)

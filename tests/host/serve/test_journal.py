@@ -8,7 +8,7 @@ from support import mounts
 from support.served import NTP, Served
 
 A, B, C = (f"2027-01-10T03:00:0{second}Z step: {second} s" for second in (1, 2, 3))
-START, DATED_START = "- start: power", "2027-01-10T04:00:00Z start: power, off for 59 min"
+START, DATED_START = "- start: power", "2027-01-10T04:00:00Z start: power"
 
 
 def test_a_night_of_troubles_has_one_line_for_each(ready):
@@ -40,6 +40,15 @@ def test_a_night_of_troubles_has_one_line_for_each(ready):
     assert count(lines, "Event", "start: watchdog") == count(lines, "Fault", "NTP: no reply") == 1
     events = [line for line in served.lines if line.startswith("Event at")]
     assert len(events) == len(set(events))
+
+
+def test_a_power_cut_is_told_once_with_its_length(ready):
+    served = Served(ready)
+    served.visit(2)
+    ready.power_cycle(3 * 3600)
+    said = served.visit(6)
+    assert said.count("Z: start: power") == said.count("power off for 3 h") == 1
+    assert said.count("Event") == 2
 
 
 def test_a_restart_of_serve_logs_only_what_happened_meanwhile(ready):
@@ -76,7 +85,7 @@ def test_a_start_that_is_dated_a_moment_later_is_told_with_its_date():
     journal = EventJournal(lines.append)
     for entries in ([A], [A, START], [A, DATED_START], [A, DATED_START]):
         journal.hear(entries)
-    assert lines[1:] == ["Event at 2027-01-10T04:00:00Z: start: power, off for 59 min"]
+    assert lines[1:] == ["Event at 2027-01-10T04:00:00Z: start: power"]
 
 
 def test_a_bookmark_that_cannot_be_read_or_written_stops_nothing(tmp_path):
