@@ -51,8 +51,10 @@ class OwnTime:
     def suspect(self, fast_ppm: int, witness: str, since_s: int, margin_ppm: int) -> None:
         if not self.chip.suspect_ppb:
             self.notes.append("the RTC is %+d ppm against %s" % (fast_ppm, witness))
+        ppb = (abs(fast_ppm) * 9 // 8 + margin_ppm) * 1000
+        if ppb > self.chip.suspect_ppb * 17 // 16:  # the first look may have seen only part of it
             self.unsaved = True
-        self.chip.suspect((abs(fast_ppm) * 9 // 8 + margin_ppm) * 1000, since_s)
+        self.chip.suspect(ppb, since_s)
 
     def steady(self) -> bool:
         return self.finding is None and self.edge is not None
