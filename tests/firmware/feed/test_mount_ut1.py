@@ -1,11 +1,13 @@
 """A mount's sidereal time comes out right however far UT1 is from UTC."""
 
-from datetime import timedelta
+from datetime import datetime, timedelta
 
 import pytest
 
+from clockd.feed.mounts.sync import Sync
+from clockd.feed.mounts.wire import Wire
 from lastclock import DeviceError
-from support import mounts
+from support import mounts, truth
 from support.mounts import error_s, failure, wire
 
 
@@ -68,3 +70,45 @@ def test_a_check_tells_how_far_off_a_moving_mount_is_and_writes_nothing(rig, mod
     with pytest.raises(DeviceError, match="not trusted"):
         rig.request("mount check")
     assert mount.writes() == []
+
+
+class FarFuture:
+    """A view in which UT1 is an hour behind, which no clock's own century allows."""
+
+    problem, known = None, True
+    behind_us = 3_599_250_000
+    now_us = truth.us_of("2031-03-01T00:30:00")
+
+    def __init__(self, make):
+        self.values = {"mount": make, "feed_baud": "115200", "longitude": 0, "latitude": 10**9}
+
+    def at(self, ticks):
+        return divmod(ticks, 10**6)
+
+    def utc(self, tai_s):
+        since = truth.datetime_of(tai_s * 10**6) - datetime(2000, 1, 1)
+        return since.days, since.seconds
+
+    def offset_min(self):
+        return 0
+
+    def dut1_us(self, tai_s):
+        return -self.behind_us
+
+    def last_at(self, tai_s, us):
+        return divmod(round(float(truth.last_s(tai_s * 10**6 + us - self.behind_us)) * 1e6), 10**6)
+
+
+@pytest.mark.parametrize(
+    "model", [mounts.Autostar2, mounts.OnStepX, mounts.TeenAstro16, mounts.NexStar, mounts.IOptron]
+)
+def test_an_hour_of_ut1_utc_gives_the_day_before_on_plain_python(model):
+    view, mount = FarFuture(model.setting), model()
+    line = Wire(view, lambda: view.now_us)
+    sync = Sync(line, force=False)
+    for command in sync.run():
+        mount.now_us = view.now_us = view.now_us + (len(command) * line.byte_us or 2000)
+        line.receive(b"".join(map(mount.take, command)))
+    assert sync.result, sync.failure
+    assert mount.ahead.total_seconds() == pytest.approx(-3599.25, abs=0.005)
+    assert mount.utc().day == 28
