@@ -17,7 +17,7 @@ from clockd.basics.sentence import frame
 from clockd.settings import rules as settings
 class Time:
     problem, known = None, True
-    values = {"longitude": -80_382_200_000, "latitude": 38_433_100_000, "mount": "none"}
+    values = {"longitude": -80_382_200_000, "latitude": 38_433_100_000, "mount": "meade"}
     values.update(feed_time="utc", feed_baud="9600")
     def at(self, ticks): return 0, 0
     def offset_min(self): return -300
