@@ -4,10 +4,8 @@ Every move is a scenario's event, so a failure is left as a file for `lastclock 
 """
 
 import json
-import tempfile
 from contextlib import suppress
 from dataclasses import dataclass
-from pathlib import Path
 
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, precondition, rule
@@ -17,11 +15,12 @@ from support.sampled_site import SampledSite
 
 START = "2027-01-10T03:00:00"
 RECOVERY_S = 900
+DEMANDS = ("bound", "recovery", "calm")
 _HEARD_S = 75  # a minute, after the source has had time to start
 _FRESH_S = 300
 _DRIFT_PPM = 8  # the RTC's error and the allowance for it, together
 _HOST_US = 2500
-_TIGHT_US = {"pps": 3000, "nmea": 960_000, "ntp": 12_000}
+_TIGHT_US = {"pps": 3000, "ntp": 12_000, "nmea": 1_060_000}  # the last has 0.1 s still to slew
 
 _WAITS_S = st.sampled_from([60, 200, 20, 60, 200, 900, 3700])
 _SLIPS = st.sampled_from([-1, 1, -1, 1, -2, 3, -30])  # times the receiver's usual error
@@ -75,7 +74,8 @@ class Knowledge:
     def sync(self, error_us, now_us):
         if error_us and not self._gainsaid(error_us, now_us, 0, _FRESH_S):
             self.fooled_by.add("host")
-        self._best = None if not error_us else self._best
+        if not error_us:
+            self._best = None  # a sync is taken even if it is the vaguer
         fooled_by = set(self.fooled_by)
         self.hear("host", error_us, _HOST_US, True, now_us)
         self.fooled_by = fooled_by
@@ -105,11 +105,9 @@ class Knowledge:
 
 
 class Mishaps(RuleBasedStateMachine):
-    demands = ("bound", "recovery", "calm")
-    failure = Path(tempfile.gettempdir()) / "lastclock-failure.jsonl"
+    """A subclass names the `live` sources, the `demands` made, and the `failure` file."""
 
     @initialize(
-        live=st.sampled_from([("gps",), ("gps",), ("gps", "ntp"), ("ntp",)]),
         receiver=st.sampled_from([(True, True), (False, True), (True, False)]),
         begins=st.sampled_from(["right", "synced", "right", "unset"]),
         unruly=st.sampled_from([False, False, True]),
@@ -117,9 +115,9 @@ class Mishaps(RuleBasedStateMachine):
         usual_s=st.sampled_from([1, 2, 7]),
         visited=st.booleans(),
     )
-    def build(self, live, receiver, begins, unruly, ppm, usual_s, visited):
+    def build(self, receiver, begins, unruly, ppm, usual_s, visited):
         """Only in an unruly world is more than one source wrong at a time."""
-        self.live, self.unruly, self.usual_s, self.visited = live, unruly, usual_s, visited
+        live, self.unruly, self.usual_s, self.visited = self.live, unruly, usual_s, visited
         self.events, self.misjudged = [], False
         self.knowledge = Knowledge()
         self.site = SampledSite(truth.us_of(START), self._on_sample)
@@ -260,7 +258,7 @@ class Mishaps(RuleBasedStateMachine):
     @precondition(lambda self: self.site.timebase.view.dispute)
     @rule(which=st.integers(0, 2))
     def user_trusts(self, which):
-        """The user is right, but for in an unruly world."""
+        """Only in an unruly world can the user be wrong."""
         fast_us, _ = self._reading()
         knowledge, now_us = self.knowledge, self.site.now_us
         heard = self.site.timebase.view.sources

@@ -54,12 +54,13 @@ class Jury:
         reason, alone = self._why_yield(witness, jump_us if starting else 0)
         if reason:
             self._yield(witness, alone)
-        self._judge(witness, bool(jump_us))
-        commit = bool(reason) or (witness.trusted() and self._refine(witness, sample.proven))
+        self._judge(witness, jump_us != 0)
+        due = not reason and witness.trusted() and self._refine(witness, sample.proven)
         self.review()
         if reason:
             own.notes.append("time set by %s: %s" % (witness.name, reason))
-        return commit
+            return True
+        return due
 
     def _note(self, witness: Witness, sample: "Sample") -> int:
         """Take down its claim. Returns how far it has jumped from its last one, or zero."""
@@ -169,7 +170,7 @@ class Jury:
             not (excused or majority) if standing == "cold" else standing == "disputed"
         )
         witness.standing = standing
-        if standing not in ("disputed", "outvoted", "rejected"):
+        if standing != "disputed" and standing not in _BARRED:
             witness.bias_us = 0
         elif majority or witness.gap_us(self._clock) > 0:
             apart_us = witness.unmoved_us - (majority[0] if majority else self._clock).unmoved_us
@@ -177,7 +178,9 @@ class Jury:
         told = witness.bias_us >= TOLD_US
         if told != was_told or (told and (afresh or standing != was)):
             fast_s = fixed(witness.fast_us() // 1000, 3)
-            reason = witness.reason if told else "the dispute is over"
+            reason = witness.reason
+            if not (told or standing == "cold"):
+                standing, reason = "agrees", "the dispute is over"
             self._own.notes.append("%s %s (%s s): %s" % (witness.name, standing, fast_s, reason))
             self._own.unsaved = True
 

@@ -9,15 +9,18 @@ from hypothesis import Phase, seed, settings
 from hypothesis.stateful import run_state_machine_as_test
 
 from lastclock.sim import player, scenario
+from support import truth
 from support.fast_site import FastSite
-from support.mishaps import Mishaps
+from support.mishaps import DEMANDS, START, Mishaps
 from support.paths import ROOT
+from support.sampled_site import SampledSite
 
 FAULTY_RELEASE = "4724ce1"
+WORLDS = {("gps",): 50, ("gps", "ntp"): 40, ("ntp",): 10}
 
 
-def search(number, worlds, failure, demands=Mishaps.demands, shrink=True):
-    machine = type("Mishaps", (Mishaps,), {"failure": failure, "demands": demands})
+def search(live, number, worlds, failure, demands=DEMANDS, shrink=True):
+    machine = type("Mishaps", (Mishaps,), {"live": live, "failure": failure, "demands": demands})
     phases = [Phase.generate, Phase.shrink] if shrink else [Phase.generate]
     options = settings(
         max_examples=worlds, stateful_step_count=14, phases=phases, report_multiple_bugs=False
@@ -25,19 +28,27 @@ def search(number, worlds, failure, demands=Mishaps.demands, shrink=True):
     run_state_machine_as_test(seed(number)(machine), settings=options)
 
 
-def test_a_hundred_worlds(tmp_path):
-    search(0, 100, tmp_path / "failure.jsonl")
+@pytest.mark.parametrize("live", WORLDS, ids="+".join)
+def test_a_hundred_worlds(tmp_path, live):
+    search(live, 0, WORLDS[live], tmp_path / "failure.jsonl")
 
 
 @pytest.mark.soak
-@pytest.mark.parametrize("number", range(1, 11))
-def test_five_thousand_worlds(tmp_path, number):
-    search(number, 500, tmp_path / "failure.jsonl")
+@pytest.mark.parametrize("number", range(1, 6))
+@pytest.mark.parametrize("live", WORLDS, ids="+".join)
+def test_five_thousand_worlds(tmp_path, live, number):
+    search(live, number, 10 * WORLDS[live], tmp_path / "failure.jsonl")
 
 
 @pytest.fixture
-def faulty_jury(monkeypatch):
+def faulty_jury():
     """That release's own jury, from the repository's history, in place of today's."""
+    with pytest.MonkeyPatch.context() as patch:
+        _put_back(patch)
+        yield patch
+
+
+def _put_back(monkeypatch):
     for name in ("witness", "claims", "jury"):
         path = f"{FAULTY_RELEASE}:firmware/clockd/timebase/{name}.py"
         shown = subprocess.run(["git", "show", path], cwd=ROOT, capture_output=True, text=True)
@@ -63,8 +74,56 @@ def faulty_jury(monkeypatch):
 def test_it_finds_both_slips_of_an_earlier_jury(faulty_jury, tmp_path, demand, shrink):
     """The file that it leaves shows the same fault with the real GPS listener."""
     with pytest.raises(AssertionError, match=f"^{demand}: .*stepped back"):
-        search(0, 300, tmp_path / "failure.jsonl", (demand,), shrink)
+        search(("gps",), 0, 300, tmp_path / "failure.jsonl", (demand,), shrink)
     script = scenario.load(tmp_path / "failure.jsonl")
     (look,) = player.play(script, print, FastSite(script.start_us))
     assert abs(look["fast_ms"]) > 900
     assert demand == "recovery" or look["status"]["error_bound_ms"] < 100
+
+
+def lone_receiver(*errors_s):
+    """It has given each of these errors for a minute."""
+    site = SampledSite(truth.us_of(START), lambda *_: None)
+    site.set({"longitude": "0", "dut1": "0", "gps": "on"})
+    for error_s in errors_s:
+        hold(site, 60, "receiver", ublox=True, error_s=error_s)
+    return site
+
+
+def hold(site, seconds, part="receiver", **changes):
+    site.adjust(part, changes)
+    list(site.steps(seconds))
+    return {name: standing for name, (standing, *_) in site.view().sources.items()}
+
+
+def test_a_clock_that_the_earlier_jury_left_wrong_comes_right_once_upgraded(faulty_jury):
+    site = lone_receiver(0, -7, 0)
+    assert hold(site, 3700) == {"gps": "disputed", "former": "disputed"}
+    site.power(False)
+    faulty_jury.undo()
+    site.power(True)
+    assert hold(site, 180) == {"gps": "selected"} and abs(site.fast_us()) < 1000
+
+
+@pytest.mark.parametrize(("errors_s", "gps"), [((0, -7), "outvoted"), ((7, 0), "selected")])
+def test_a_server_settles_which_of_a_receivers_two_times_was_right(errors_s, gps):
+    site = lone_receiver(*errors_s)
+    site.set({"ntp": "time.test", "wifi_ssid": "dome"})
+    standings = hold(site, 120, "network")
+    assert (standings["gps"], "former" in standings) == (gps, False)
+    assert abs(site.fast_us()) < site.view().bound_us < 20_000
+
+
+def test_a_slip_back_to_a_wrong_first_time_is_covered():
+    site = lone_receiver(7, 0, 7)
+    assert site.view().bound_us > site.fast_us() > 6_999_000
+    assert hold(site, 900, error_s=0)["former"] == "disputed" and abs(site.fast_us()) < 1000
+
+
+def test_a_former_time_does_not_widen_the_bound_as_it_ages():
+    site = lone_receiver(7, 0)
+    site.power(False)
+    site.run(86400)
+    site.power(True)
+    hold(site, 60)
+    assert 7_000_000 < site.view().bound_us - site.view().ut1_bound_us < 7_021_000

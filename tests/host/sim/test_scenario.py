@@ -6,7 +6,7 @@ import pytest
 from lastclock import InputError
 from lastclock.sim import scenario
 from lastclock.sim.world.broadcast import sentence
-from support import truth
+from support import finals, truth
 from support.paths import ROOT
 
 FIRST_LIGHT = ROOT / "tests" / "scenarios" / "first-light.jsonl"
@@ -49,6 +49,13 @@ def test_a_faulty_chip_is_covered_at_the_very_first_look(cli, tmp_path, fast):
     assert 190 < -look["fast_ms"] < look["status"]["error_bound_ms"]
 
 
+def test_an_iers_file_beside_the_scenario_is_loaded(cli, tmp_path):
+    (tmp_path / "eop.csv").write_text(finals.steady("2027-01-01", 0.25, 0, 30))
+    events = ['{"at": 3, "sync": {}}', '{"at": 9, "iers": "eop.csv"}', '{"at": 15, "look": true}']
+    (look,) = play(cli, tmp_path, HEADER + "\n".join(events)).looks
+    assert look["status"]["dut1_s"] == pytest.approx(0.25, abs=1e-4)
+
+
 def test_pulses_and_sentences_from_the_file_reach_the_firmware(cli, tmp_path):
     events = [{"at": 1, "set": {"longitude": 0, "dut1": 0, "gps": True}}]
     events.append({"at": 2, "sync": {"error_s": 0.02, "within_s": 0.05}})
@@ -81,6 +88,8 @@ def test_pulses_and_sentences_from_the_file_reach_the_firmware(cli, tmp_path):
         ('{"at": 9, "rtc": {"__class__": 1}}', "rtc has no '__class__'"),
         ('{"at": 9, "rtc": {"ppm": "open(0)"}}', "ppm is a number"),
         ('{"at": 9, "wires": {"crash": "exit"}}', "crash is"),
+        ('{"at": 9, "iers": "../eop.csv"}', "in the scenario's folder"),
+        ('{"at": 9, "iers": "absent.csv"}', "absent.csv"),
         ('{"at": 9, "pps": true}', "pps is 0 or 1"),
         ('{"at": 9, "gps": "\\u20ac"}', "Latin-1"),
         ('{"at": 9, "set": {"longitude": "far"}}', "longitude"),
