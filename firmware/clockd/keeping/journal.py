@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 
 WRITE_S = const(4320)  # one write is earned this often, which is 20 a day
 IN_HAND = const(4)
+WITH_RESERVE = const(6)  # for a new crash, and for what the bound rests on
 # The slate's 24 bits are three digits: the time in beats, the writes owed, and the starts.
 BEAT_S = const(30)
 BEATS = const(1 << 14)
@@ -71,8 +72,8 @@ class Journal:
         self._mark()
 
     def spend_on_crash(self, repeated: bool) -> bool:
-        """A new crash may overdraw the ration. A repeated one may use only half of it."""
-        allowed = self.owed < (IN_HAND // 2 if repeated else OWINGS - 1)
+        """A new crash may use the reserve. A repeated one may use only half of what is in hand."""
+        allowed = self.owed < (IN_HAND // 2 if repeated else WITH_RESERVE)
         if allowed:
             self.spend()
         return allowed

@@ -4,7 +4,7 @@ from time import ticks_us
 
 from micropython import const
 
-from clockd.keeping.journal import IN_HAND, Journal
+from clockd.keeping.journal import IN_HAND, WITH_RESERVE, Journal
 from clockd.runtime import memory
 from clockd.runtime.tasks import FLASH_US, IDLE, LOAD_US
 from clockd.storage import events, store
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from clockd.timebase.time_change import TimeChange
 
 _RECORD_S = const(6 * 3600)
+_LOG_S = const(3 * 3600)  # the longest that a busy record may keep the log waiting
 _GATHER_S = const(5)  # events come in bunches, and a write should take them all
 
 
@@ -104,7 +105,7 @@ class Keeper:
         """A failure is logged, and is tried again later."""
         own, view, journal = self.timebase.own, self.timebase.view, self._journal
         set_s, saved_s = own.chip.set_s, self._saved_s
-        tended_s = quiet_s = 0
+        tended_s = quiet_s = 0  # uptimes; the log had nothing to save at the second
         while True:
             if own.notes:
                 yield None
@@ -122,10 +123,16 @@ class Keeper:
                     tended_s = self.uptime_s
                     quiet_s = quiet_s if events.unsaved else tended_s
                     journal.tend()
-                    due = tended_s - quiet_s >= _GATHER_S or self._record_due() or self._dut1_due()
-                    if due and journal.owed < IN_HAND:
+                    if self._log_due(tended_s - quiet_s):
                         quiet_s = tended_s
-                        yield from memory.guarded(self._write())
+                        journal.spend()
+                        yield from memory.guarded(self.save_log())
+                    if self._record_due():
+                        journal.spend()
+                        yield from memory.guarded(self.save())
+                    if self._dut1_due():
+                        journal.spend()
+                        yield from memory.guarded(self._date_dut1())
             except OSError as error:
                 events.add(str(error))
             yield IDLE
@@ -138,29 +145,30 @@ class Keeper:
         if view.running and rtc:
             dating.begin(self._journal, view.tai_s, self.uptime_s, saved_s, rtc.slate())
 
+    def _log_due(self, waited_s: int) -> bool:
+        allowed = IN_HAND if waited_s < _LOG_S else WITH_RESERVE
+        return waited_s >= _GATHER_S and self._journal.owed < allowed
+
     def _record_due(self) -> bool:
-        own = self.timebase.own
+        """A change that the bound rests on has a reserve of writes."""
+        own, owed = self.timebase.own, self._journal.owed
         stale = own.chip.count_s - self._saved_s > _RECORD_S
-        return self.timebase.view.running and (own.unsaved or stale)
+        due = owed < WITH_RESERVE if own.unsaved else stale and owed < IN_HAND
+        return due and self.timebase.view.running
+
+    def save_log(self) -> "Steps[None]":
+        yield FLASH_US
+        self.log()
+        events.save()
 
     def _dut1_due(self) -> bool:
         """Whether a manual dut1 was given before the date was known, as it now is."""
         earth = self.timebase.earth
         undated = earth.manual_us is not None and earth.manual_day is None
-        return undated and self.timebase.view.running
+        return undated and self.timebase.view.running and self._journal.owed < IN_HAND
 
-    def _write(self) -> "Steps[None]":
-        """All that is waiting, so that a busy record cannot starve the log."""
-        journal, settings, day = self._journal, self._settings, self.timebase.view.day
-        if events.unsaved:
-            journal.spend()
-            yield FLASH_US
-            events.save()
-        if self._record_due():
-            journal.spend()
-            yield from self.save()
-        if self._dut1_due():
-            journal.spend()
-            yield LOAD_US
-            self.timebase.configure(day)
-            yield from settings.change({"dut1": settings.stored["dut1"]}, day)
+    def _date_dut1(self) -> "Steps[None]":
+        yield LOAD_US
+        settings, day = self._settings, self.timebase.view.day
+        self.timebase.configure(day)
+        yield from settings.change({"dut1": settings.stored["dut1"]}, day)

@@ -16,9 +16,7 @@ if TYPE_CHECKING:
 
 def save_log(keeper: "Keeper") -> "Steps[None]":
     """What the user asks for is outside the ration of writes."""
-    yield FLASH_US
-    keeper.log()
-    events.save()
+    return keeper.save_log()
 
 
 def note(keeper: "Keeper", text: str) -> "Steps[None]":
