@@ -112,3 +112,20 @@ def test_an_hour_of_ut1_utc_gives_the_day_before_on_plain_python(model):
     assert sync.result, sync.failure
     assert mount.ahead.total_seconds() == pytest.approx(-3599.25, abs=0.005)
     assert mount.utc().day == 28
+
+
+def test_waiting_for_ut1s_second_never_holds_up_a_digit(rig):
+    mount = wire(rig, mounts.OnStepX)
+    sidereal_phase_s = float(rig.true_last_s(rig.now_us)) - rig.now_us % 10**6 / 1e6
+    rig.seen()
+    for early_s in (-0.04, 0, 0.04, 0.08):  # the sidereal second, against the moment of sending
+        rig.longitude -= (sidereal_phase_s - early_s) % 1 / 240
+        sidereal_phase_s = early_s
+        rig.clock.set(longitude=rig.longitude)
+        rig.run(2.1)
+        rig.seen()
+        mount.ahead += timedelta(seconds=5)
+        rig.clock.sync_mount()
+        turns_us = [at_us for at_us, _ in rig.seen()]
+        assert len(turns_us) > 1 and abs((rig.true_last_s(turns_us) + 0.5) % 1 - 0.5).max() < 0.003
+        assert abs(mount.ahead.total_seconds()) < 0.005
