@@ -28,7 +28,7 @@ class _AgreeableClock:
         if not self._heard.endswith(b"\n"):
             return b""
         tag, self._heard = re.search(rb"@\d+", self._heard)[0], b""
-        reply = {"protocol": 1, "firmware": lastclock.__version__, "board": "pico-w"}
+        reply = {"protocol": 1, "firmware": lastclock.__version__, "board": "pico-w", "utc": None}
         return tag + b" ok " + json.dumps(reply).encode() + b"\n"
 
     def utc_us(self):
