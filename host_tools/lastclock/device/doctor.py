@@ -14,7 +14,7 @@ _WIRING = "check its power, SDA and SCL wires against docs/wiring.md"
 STATES = {
     "starting": ("the clock is still finding the RTC's second", "wait a few seconds"),
     "no_longitude": ("no longitude is set", "run `lastclock set longitude=...`"),
-    "time_lost": ("the RTC lost power, and the time with it", f"check its coin cell, then {_SYNC}"),
+    "time_lost": ("the RTC lost power, and the time with it", f"{_SYNC}; unless the clock is new, check its coin cell too"),
     "time_unset": ("the RTC's time was not set by this clock", _SYNC),
     "rtc_invalid": ("the RTC holds an impossible time", _SYNC),
     "rtc_missing": ("the RTC does not answer", _WIRING),
@@ -123,10 +123,11 @@ def _options(status: Status, settings: Mapping[str, str]) -> Iterator[Finding]:
         remedy = _NTP.get(state, "the network is fine; mend that server, or set `ntp` to another")
         yield Finding(True, f"NTP: {state}", remedy)
     if status.mount and status.mount["state"] not in ("ok", "starting"):
-        remedy = "check its power, cable and `feed_baud`"
-        if status.mount["state"].startswith("no make"):
+        problem, _, advice = status.mount["state"].partition(": check ")
+        remedy = f"check its power; check {advice or 'its cable and `feed_baud`'}"
+        if problem.startswith("no make"):
             remedy = "run `lastclock set mount=...`"
-        yield Finding(True, f"mount: {status.mount['state']}", remedy)
+        yield Finding(True, f"mount: {problem}", remedy)
     # Whole arcminutes of longitude cost 2 s, and mean for apparent time 1.2 s.
     if status.mount and abs(status.mount["fast_ms"] or 0) > status.mount["within_ms"] + 3200:
         yield Finding(
@@ -164,7 +165,8 @@ def examine(status: Status, settings: Mapping[str, str], events: list[str]) -> l
             "a longitude": status.longitude_deg,
             "a latitude": status.latitude_deg,
         }
-        lacking = " and ".join(name for name in needs if needs[name] is None) or "LAST"
+        *others, last = [name for name in needs if needs[name] is None] or ["LAST"]
+        lacking = " and ".join(filter(None, [", ".join(others), last]))
         problem = f"without {lacking} the face stays at its night level, which is faint"
         remedy = "to see it in a lit room, run `lastclock set brightness=100`; `auto` undoes that"
         found.append(Finding(False, problem, remedy))
