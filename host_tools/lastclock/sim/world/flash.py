@@ -44,7 +44,7 @@ class Flash:
             file = _real_open(path, mode)
             if path.startswith(ARCHIVE + "/"):  # its reader has been charged
                 return file
-            return Reader(self.reads, file, os.stat(path)[6])
+            return Reader(self.reads, file)
         self.step(1000)
         return _Writer(self, path)
 

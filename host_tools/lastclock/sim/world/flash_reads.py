@@ -8,6 +8,7 @@ if TYPE_CHECKING:
 
     from timeline import Timeline
 
+_FROM_END = 2
 _BLOCK_BYTES = 4096
 _FOLDER_BYTES = 3 * _BLOCK_BYTES  # to find a name, it reads the folder's log about three times
 
@@ -37,9 +38,10 @@ def _hops(last: int, wanted: int) -> int:
 
 
 class Reader(io.IOBase):
-    def __init__(self, reads: Reads, file: "Any", size: int) -> None:
+    def __init__(self, reads: Reads, file: "Any") -> None:
         self._reads, self._file = reads, file
-        self._last_block = size // _BLOCK_BYTES
+        self._last_block = file.seek(0, _FROM_END) // _BLOCK_BYTES
+        file.seek(0)
         self._cached = range(0)
         reads.charge(_FOLDER_BYTES // reads.cache_bytes)
 
