@@ -18,13 +18,12 @@ PAGE = """# Wiring
 
 <!-- Written by host_tools/scripts/make_docs.py from boards/; run `make generated`. -->
 
-This page is reference: other boards, and the optional parts. Begin with the
-[build guide](build.md), which has the main picture and a warning about the coin cell.
+*This page is reference for other boards and optional parts.* The [guide](build.md) has the main
+picture, and a warning about the coin cell.
 
 ## Every board's pins
 
-NTP, which takes the time from a network, needs a board with Wi-Fi. The plain Pico is the best
-tested, and the Picos time their pins more closely than the ESP32s.
+The plain Pico is the best tested, and the Picos time their pins more closely than the ESP32s.
 
 A Pico's number in brackets is the pin's place on its header. ESP32 boards differ in their headers,
 so go by the GPIO numbers printed on them. Each part also needs a ground, and all but the LEDs run
@@ -38,28 +37,16 @@ one tested.
 
 ## Other parts
 
-A 2.42-inch OLED has digits 14 mm tall, which can be read from three metres.
+A 2.42-inch OLED has digits 14 mm tall, which can be read from three metres. Move its jumpers from
+SPI to I2C, and set `panel=ssd1309`. Wire its RES (reset) pin too, which also lets the clock blank
+it if the data wires fail.
 
-| Part | What to do |
-|---|---|
-| A 2.42-inch OLED | Set `panel=ssd1309`. Move its jumpers from SPI to I2C, and wire RES |
-| An SH1106, or a 128x32 OLED | Set `panel` to `sh1106` or `ssd1306-32` |
-| A chip marked DS3231M | It drifts more. Set `rtc=ds3231m` |
-
-## A mount's RS-232 socket
-
-RS-232 uses voltages that destroy the board, so it needs a level shifter. Search for "MAX3232 RS232
-to TTL module", which costs about $2; a MAX232 will not work at 3.3 V.
-
-![The Pico, a MAX3232 and a mount](wiring-rs232.svg)
-
-Modules disagree about what TX and RX mean, so the picture gives the chip's own pins. If
-nothing arrives, swap those two wires on the Pico's side. Read [your mount's page](feeds.md) before
-you make the cable: some sockets carry 12 V, and some are not RS-232.
+For a 128x32 OLED, set `panel=ssd1306-32`. A chip marked DS3231M drifts more, so set `rtc=ds3231m`.
 
 ## LED digits
 
-[The LEDs](leds.md#building) need a buffer, which raises the board's 3.3 V signals to 5 V.
+[The LEDs](leds.md) need signals of at least 3.5 V, and the board gives 3.3. So buy a 74AHCT125
+buffer, a 100 nF capacitor and three 10 kΩ resistors.
 
 ![The Pico, a 74AHCT125, a chain of MAX7219 modules and their supply](wiring-leds.svg)
 

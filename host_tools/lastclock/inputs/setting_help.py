@@ -9,8 +9,8 @@ _INTRO = """# Settings
 
 <!-- Written from firmware/clockd/settings; run `make generated`. -->
 
-Change them with `lastclock set KEY=VALUE...`. They take effect at once and survive upgrades.
-`lastclock config export` shows them all.
+*This page is reference.* Change a setting with a command such as `lastclock set flip=on`. It takes
+effect at once, and survives upgrades.
 
 | Setting | Default | Values | Meaning |
 |---|---|---|---|
