@@ -104,11 +104,23 @@ def opened(make_rig, tmp_path, name):
     return rig
 
 
+def test_format_3_opens_whole(make_rig, tmp_path):
+    rig = opened(make_rig, tmp_path, "format3")
+    status, drift = rig.clock.status(), rig.clock.drift()
+    assert (status.valid, status.files, status.dut1_source) == (True, {}, "server")
+    assert status.dut1_s == pytest.approx(-0.15, abs=0.002)
+    assert (len(drift.history), drift.aging, round(drift.rate_ppm, 2)) == (3, 15, 1.5)
+    rig.run(2)
+    assert rig.clock.log()[-2].endswith("power off for under a minute")
+
+
 def test_format_2_opens_whole(make_rig, tmp_path):
     rig = opened(make_rig, tmp_path, "format2")
     status, drift = rig.clock.status(), rig.clock.drift()
     assert (status.valid, status.files, status.dispute["source"]) == (True, {}, "gps")
     assert (len(drift.history), drift.aging, round(drift.rate_ppm, 2)) == (3, 15, 1.5)
+    rig.run(2)
+    assert "power off for at most" in rig.clock.log()[-2]
 
 
 def test_format_1_keeps_its_rate_and_history_when_it_is_next_saved(make_rig, tmp_path):
