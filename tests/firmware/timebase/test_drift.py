@@ -4,6 +4,7 @@ import sys
 
 import pytest
 
+from lastclock.iers import earth as iers
 from support.checks import honest
 
 DAY_S = 86400
@@ -136,6 +137,6 @@ def test_past_the_limit_the_feed_is_invalid_and_the_face_says_why(ready):
     assert ready.clock.status().valid
 
 
-def test_with_no_dut1_the_bound_says_so(rig):
-    rig.dut1_us = 850_000
-    assert honest(rig.ready(dut1="auto")) < -800
+def test_with_no_table_the_bound_covers_the_ut1_that_the_iers_gives(rig):
+    rig.dut1_us = round(iers.load().dut1_s(*divmod(rig.now_us, DAY_S * 10**6)) * 1e6)
+    assert abs(honest(rig.ready(dut1="auto"))) < abs(rig.dut1_us) / 1000
