@@ -29,6 +29,7 @@ def test_what_the_user_did_survives_a_cut_straight_after(rig):
         rig.power_cycle()
         assert text in texts(rig)
     assert set(acts) < set(texts(rig))
+    assert "- time set by host" not in rig.clock.log()
 
 
 def test_a_setting_that_is_as_it_was_costs_no_line_and_no_write(ready):
@@ -51,6 +52,7 @@ def test_a_start_is_dated_and_says_how_long_the_power_was_off(ready, off_s, word
     assert texts(ready)[texts(ready).index("power off for " + words) + 1] == "start: power"
     assert abs(seconds_from(ready, "start: power", ready.now_us - 3e6)) <= 2
     stamp = next(event for event in ready.clock.log() if "power off" in event).split()[0]
+    assert ready.clock.log() == sorted(ready.clock.log(), key=lambda event: event.split()[0])
     assert -31 <= (truth.us_of(stamp[:-1]) - cut_us) / 1e6 <= 0
 
 
@@ -69,6 +71,11 @@ def test_a_fault_is_dated_and_survives_though_the_rtc_never_came_back(ready):
     ready.run(15)
     ready.power_cycle()
     assert 0 < seconds_from(ready, "Z fault: rtc_missing", lost_us) < 9
+
+
+def test_a_dut1_given_before_the_date_was_known_is_dated_for_good(rig):
+    rig.ready()
+    assert rig.saved("settings.json")["dut1_day"] == rig.now_us // 86_400_000_000
 
 
 def test_a_dispute_survives(ready):

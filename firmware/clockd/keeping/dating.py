@@ -1,4 +1,4 @@
-"""Completes the log once the date is known: when the clock started, and what came before."""
+"""What had to wait for the date: the log's first entries, what came before them, a manual dut1."""
 
 from collections import namedtuple
 
@@ -9,7 +9,16 @@ from clockd.storage import events
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
-    from clockd.keeping.journal import Journal
+    from typing import Protocol
+
+    from clockd.keeping.journal import Journal, Keeper
+    from clockd.runtime.tasks import Steps
+    from clockd.settings.current import Settings
+
+    class Dater(Keeper, Protocol):
+        journal: Journal
+        settings: Settings
+
 
 _RECORD_AGE_S = const(86400)  # a running clock has saved its record more lately than this
 
@@ -17,33 +26,57 @@ _RECORD_AGE_S = const(86400)  # a running clock has saved its record more lately
 _Slate = namedtuple("_Slate", "alive_s owed unsaved_starts")
 
 
-def begin(journal: "Journal", now_s: int, uptime_s: int, saved_s: int | None, word: int) -> None:
-    """`saved_s` is when the record was last saved, or None if the RTC has lost the time since.
-    `word` is the RTC's slate."""
-    entries, start_s = events.entries, now_s - uptime_s
+def catch_up(keeper: "Dater", set_s: int, saved_s: int) -> "Steps[None]":
+    """The record that the last run left had the chip set, and itself saved, at these counts."""
+    timebase, journal, rtc = keeper.timebase, keeper.journal, keeper.finder.rtc
+    view, earth = timebase.view, timebase.earth
+    if not (view.running and rtc):
+        return
+    if not journal.dated:
+        now_s, start_s = view.tai_s, view.tai_s - keeper.uptime_s
+        first = _restamp(journal, start_s)
+        owed, starts = 0, journal.unsaved_starts
+        if timebase.own.chip.set_s == set_s:  # or the time was lost, and the gap is unknown
+            slate = _read(rtc.slate(), saved_s, now_s)
+            _tell_of_gap(journal, first, slate, saved_s, start_s)
+            if slate:
+                owed = max(0, slate.owed - (now_s // WRITE_S - slate.alive_s // WRITE_S))
+                starts = min(starts + slate.unsaved_starts, STARTS - 1)
+        journal.resume(owed, starts)
+    if earth.manual_us is not None and earth.manual_day is None:
+        timebase.configure(view.day)
+        yield from keeper.settings.change({"dut1": keeper.settings.stored["dut1"]}, view.day)
+
+
+def _restamp(journal: "Journal", start_s: int) -> int:
+    """Date this run's entries. Returns the place of the first."""
+    entries = events.entries
     first = max(0, len(entries) - events.added)
     # What was logged before there was a journal belongs to the start.
-    uptimes_s = [0] * events.KEPT + (journal.undated_s or [])
+    uptimes_s = [0] * events.KEPT + journal.undated_s
     for at in range(first - len(entries), 0):
-        entries[at] = journal.stamp_of(start_s + uptimes_s[at]) + entries[at][1:]
-    slate = None if saved_s is None else _read(word, saved_s, now_s)
-    lines = []
+        text = entries[at].split(" ", 1)[1]
+        entries[at] = journal.stamp_of(start_s + uptimes_s[at]) + " " + text
+    events.unsaved = True
+    return first
+
+
+def _tell_of_gap(
+    journal: "Journal", first: int, slate: _Slate | None, saved_s: int, start_s: int
+) -> None:
+    entries, lines = events.entries, []
     if slate and slate.unsaved_starts:
         lines.append(_unsaved_words(slate.unsaved_starts))
-    if saved_s is not None and entries[first].endswith(" start: power"):
+    if entries[first].endswith(" start: power"):
         if slate:
             lines.append("power off for " + _span_words(start_s - slate.alive_s))
         else:  # as after an upgrade
             lines.append("power off for at most " + _span_words(max(60, start_s - saved_s)))
     stamp = journal.stamp_of(min(slate.alive_s, start_s) if slate else start_s)
+    if first:  # the slate's time is rounded down, perhaps to before the last entry
+        stamp = max(stamp, entries[first - 1].split(" ", 1)[0])
     entries[first:first] = [stamp + " " + line for line in lines]
     del entries[: -events.KEPT]
-    events.unsaved = True
-    if slate:
-        earned = now_s // WRITE_S - slate.alive_s // WRITE_S
-        journal.resume(max(0, slate.owed - earned), slate.unsaved_starts)
-    else:
-        journal.resume(0, 0)
 
 
 def _read(word: int, saved_s: int, now_s: int) -> _Slate | None:

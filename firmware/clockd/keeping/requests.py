@@ -66,7 +66,10 @@ def set_time(
     if source == "host?" and not (yield from _worth_taking(keeper, sample)):
         return
     yield from keeper.set_time(sample, True)
+    until_s = keeper.uptime_s + 3
     timebase.configure(timebase.earth.manual_day)
+    while not keeper.journal.dated and view.running and keeper.uptime_s < until_s:
+        yield IDLE  # or the log would be saved without its dates
     yield from note(keeper, "time set by " + source)
     yield from settle(keeper)
     until_s = view.tai_s + 8
