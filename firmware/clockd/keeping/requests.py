@@ -66,12 +66,12 @@ def set_time(
     if source == "host?" and not (yield from _worth_taking(keeper, sample)):
         return
     yield from keeper.set_time(sample, True)
-    until_s = keeper.uptime_s + 3
     timebase.configure(timebase.earth.manual_day)
+    yield from settle(keeper)  # at once, or it would miss what it waits for
+    until_s = keeper.uptime_s + 3
     while not keeper.journal.dated and view.running and keeper.uptime_s < until_s:
         yield IDLE  # or the log would be saved without its dates
     yield from note(keeper, "time set by " + source)
-    yield from settle(keeper)
     until_s = view.tai_s + 8
     while timebase.steering.unslewed_us > 300 and 0 < until_s - view.tai_s <= 8:
         yield IDLE
@@ -99,8 +99,8 @@ def adopt_table(keeper: "Keeper", data: "dict[str, Any]") -> "Steps[None]":
     yield FLASH_US
     store.save("earth.json", data)
     keeper.timebase.adopt_table(data, ticks_us())
-    yield from note(keeper, "table loaded")
     yield from settle(keeper)
+    yield from note(keeper, "table loaded")
 
 
 def drift(keeper: "Keeper") -> "Steps[dict[str, object]]":
