@@ -49,10 +49,10 @@ def _curve_words(curve: list[CurvePoint], met_c: list[float], yearly_ppm: float)
     if high_c - low_c < 8 or len(met) < 2:
         return f"It has been measured only near {(low_c + high_c) / 2:.0f} °C."
     rates = ", ".join(
-        f"{one.rate_ppm:+.2f} ppm at {one.celsius:.0f} °C"
+        f"{one.rate_ppm:+z.2f} ppm at {one.celsius:.0f} °C"
         for one in (met[at] for at in sorted({0, len(met) // 2, len(met) - 1}))
     )
-    return f"Its curve is {rates}, and aging moves it by {yearly_ppm:+.2f} ppm a year."
+    return f"Its curve is {rates}, and aging moves it by {yearly_ppm:+z.2f} ppm a year."
 
 
 def history(reply: dict[str, Any]) -> list[Sync]:
