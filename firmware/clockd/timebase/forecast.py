@@ -34,7 +34,10 @@ _SEEN_DAYS = const(330)
 # A crystal that seems to age faster than this, a day, is showing part of a swing instead.
 _LIKELY_AGING_PPT = const(700)
 _SWING_PER_AGING = const(8)
-_NO_RANGE = const(8)  # a thermometer that has moved less than this may be stuck
+# A thermometer that has moved less than 1 C in two days may be stuck, and hiding the weather.
+_NO_RANGE = const(4)
+_STUCK_S = const(2 * 86400)
+_WEATHER_PPT = const(300_000)  # 10 C, at 0.03 ppm a degree
 
 
 def make(chip: "ChipModel", fit: "Fit", strays: "list[Interval]") -> "Steps[tuple[Curve, int]]":
@@ -101,9 +104,10 @@ def _within_ppt(
     excesses_ppt = [fit.excess_ppt(one) for one in kept + strays]
     # Twice the worst miss so far. A larger miss was a jump or a bad sync, and not a rate.
     missed_ppt = 2 * max(ppt for ppt in excesses_ppt if ppt <= 2 * USEFUL_PPT)
-    if high - low < _NO_RANGE:
-        missed_ppt = max(missed_ppt, (yield from _furthest_ppt(fit, kept)) * 3 // 2)
     span_s = sum(one.span_s for one in kept)
+    if high - low < _NO_RANGE and span_s > _STUCK_S:
+        ripple_ppt = _WEATHER_PPT
+        missed_ppt = max(missed_ppt, (yield from _furthest_ppt(fit, kept)) * 3 // 2)
     battery_ppt = _BATTERY_PPT * sum(one.blind_s for one in kept) // span_s
     return _FLOOR_PPT + fit_ppt + ripple_ppt + missed_ppt + battery_ppt
 
