@@ -7,13 +7,17 @@ from clockd.astro.nutation import eqeq_steps
 from clockd.basics.civil import iso
 from clockd.basics.instants import parse_date, parse_hms_us, parse_iso
 from clockd.console.command import Command
-from clockd.settings.rules import parse
+from clockd.settings.kinds import Choice, Number
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from clockd.console.access import Access
     from clockd.console.command import Reply, Request
     from clockd.runtime.tasks import Steps
+
+# Loading all the settings' rules for these two would not fit a small heap.
+_LONGITUDE = Number("longitude", "none", "-180", "180", "", places=9)
+_KIND = Choice("kind", "apparent mean", "")
 
 
 def _instant_text(ut1_us: int) -> str:
@@ -22,7 +26,7 @@ def _instant_text(ut1_us: int) -> str:
 
 
 def _longitude_ndeg(options: dict[str, str]) -> int:
-    return int(parse("longitude", options.get("longitude", "0")) or 0)
+    return _LONGITUDE.parse(options.get("longitude", "0")) or 0
 
 
 def do_calc(access: "Access", request: "Request") -> "Steps[Reply]":
@@ -42,7 +46,7 @@ def do_ut(access: "Access", request: "Request") -> "Steps[Reply]":
     date, text, options = request.arguments[0], request.arguments[1], request.options
     start_us = parse_date(date) * sidereal.DAY_US
     lst_us, longitude_ndeg = parse_hms_us(text), _longitude_ndeg(options)
-    kind = parse("sidereal", options.get("kind", "apparent"))
+    kind = _KIND.parse(options.get("kind", "apparent"))
     if lst_us >= sidereal.DAY_US:
         raise ValueError("sidereal time has no second 60")
     yield None
