@@ -89,4 +89,6 @@ def prepare(folder, registers):
     """The wasm build's collector misses roots on its stack, so the daemon must not call it."""
     REGISTERS[:] = registers
     sys.path[:] = [folder]
-    __import__("clockd.runtime.memory").runtime.memory.gc = Modules
+    from clockd.runtime import memory
+
+    memory.gc = Modules

@@ -49,7 +49,7 @@ def mounting(folder):
 
 def damaged(archive, module):
     """With one bit of that module's code flipped. Its .mpy begins with its own name."""
-    name = module.rpartition("/")[2].encode()
+    name = bundle.module_names().get("clockd." + module.replace("/", "."), module).encode()
     (start,) = re.finditer(rb"M\x06.{5,7}" + name + rb"\x00", archive, re.DOTALL)
     at = start.start() + 200
     return archive[:at] + bytes([archive[at] ^ 1]) + archive[at + 1 :]
@@ -127,6 +127,11 @@ class Rig(VirtualSimulator):
         """Since the last call: (when the change began, the second shown). None is no time."""
         seen, self._seen = self._seen + self.changes(), []
         return seen
+
+    def modules(self):
+        """By their names in the source."""
+        loaded = super().modules()
+        return [name for name, flat in bundle.module_names().items() if flat in loaded]
 
     def damage(self, module):
         with next(self.flash.glob("_lc*")).open("r+b") as file:  # which the firmware has open

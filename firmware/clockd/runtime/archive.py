@@ -69,8 +69,10 @@ class _Files:
     def stat(self, path: str) -> tuple[int, ...]:
         """`import` takes any error here for "absent", even a full heap, so a yes allocates nothing
         and `open` has the last word. Only MicroPython's own modules need a no."""
-        if path.endswith(".mpy") and (path.rfind("/") or "clockd" in path or "adafruit" in path):
+        if path.endswith("_.mpy") or ("adafruit" in path and path.endswith(".mpy")):
             return (0, 0, 0, 0, 0, 0, 0, 0, 0, 0)
+        if path in ("/adafruit_bus_device", "/adafruit_register"):
+            return (0x4000, 0, 0, 0, 0, 0, 0, 0, 0, 0)  # a folder
         raise OSError
 
     def open(self, path: str, mode: str) -> object:

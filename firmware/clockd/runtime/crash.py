@@ -22,5 +22,7 @@ def _write(error: Exception) -> None:
     lines = trace.getvalue().strip().split("\n")
     # The bundle calls a private function n and a number, so its caller says more.
     named = [line for line in lines[1:-1] if not line.split()[-1][1:].isdigit()]
-    place = named[-1].split("/")[-1].replace('"', "").replace("  File ", "") if named else "?"
-    events.add_crash("crash: %s at %s" % (lines[-1][:32], place.replace(", line 1,", "")))
+    place = named[-1] if named else "?"
+    for noise in ('_"', '"', "  File ", ", line 1,"):
+        place = place.replace(noise, "")
+    events.add_crash("crash: %s at %s" % (lines[-1][:32], place))

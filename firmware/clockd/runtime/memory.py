@@ -90,7 +90,7 @@ def has_room() -> bool:
 
 def _drop(name: str) -> None:
     global forgets
-    if name.startswith(("clockd.", "adafruit_")) and name in sys.modules:
+    if name in sys.modules:
         del sys.modules[name]
         forgets += 1
         package, _, leaf = name.rpartition(".")

@@ -6,35 +6,14 @@ from the end of the file, where littlefs finds a place with the fewest reads.
 
 import struct
 from collections.abc import Mapping
-from string import ascii_letters
 from zlib import crc32
 
 from lastclock.errors import LastclockError
 
-# These four are the reader's too.
-_MOUNT = "/_"
+# These three are the reader's too.
 _SLOTS = 256
 _ENTRY = struct.Struct("<IIHI")
 _PIECE_BYTES = 128
-
-_INIT = "/__init__.py"
-
-
-def flatten(sources: Mapping[str, str]) -> dict[str, str]:
-    """Gives each package a folder of one letter, since a board keeps each module's path in RAM.
-
-    A package becomes a plain module whose `__path__` names that folder. Imports are unchanged.
-    """
-    packages = sorted(name.removesuffix(_INIT) for name in sources if name.endswith(_INIT))
-    folders = {"": ""} | {name: ascii_letters[at] + "/" for at, name in enumerate(packages)}
-    flat = {}
-    for name, text in sources.items():
-        module = name.removesuffix(_INIT).removesuffix(".py")
-        if module in folders:
-            text += f"\n__path__ = {_MOUNT + '/' + folders[module][0]!r}\n"
-        package, _, leaf = module.rpartition("/")
-        flat[f"{folders[package]}{leaf}.py"] = text
-    return flat
 
 
 def pack(reader: bytes, members: Mapping[str, bytes]) -> bytes:

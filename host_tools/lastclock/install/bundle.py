@@ -4,6 +4,7 @@ There are two: an archive of all the firmware, named after its contents, and mai
 the archive. So replacing main.py switches firmware in one step.
 """
 
+import ast
 import hashlib
 import json
 import re
@@ -16,16 +17,17 @@ from pathlib import Path
 
 from lastclock import resources
 from lastclock.errors import InputError, LastclockError
-from lastclock.install import archive, compact
+from lastclock.install import archive, compact, flat
 from lastclock.install.boards import Board
 
 # An archive, a .py that would be imported in its place, or the folder of firmware 1.0.0.
 FIRMWARE = re.compile(r"_lc[0-9a-f]{6}(\.m?py)?|lastclock_[0-9a-f]{8}")
 MARK = b"# lastclock"
 
-_READER = "clockd/runtime/archive.py"
+_READER = "archive_.py"
 _READER_IMPORT = "from clockd.runtime import archive"
-# The OLED's driver imports it, but only for panels on SPI.
+# Its half for panels on SPI is left out, with the module that only that half uses.
+_PANEL_DRIVER = "adafruit_ssd1306.py"
 _UNUSED = {"adafruit_bus_device/spi_device.py": ""}
 # The simulator reads the displays with the firmware's own fonts, so those keep their names.
 _WATCHERS = sorted((Path(__file__).parents[1] / "sim" / "world").glob("*watcher.py"))
@@ -82,6 +84,7 @@ def compiled(clockd: Path) -> tuple[bytes, dict[str, bytes]]:
         for package, names in _ADAFRUIT.items()
         for name in names
     }
+    theirs[_PANEL_DRIVER] = compact.without_class(theirs[_PANEL_DRIVER], "SSD1306_SPI")
     texts = {name: path.read_text("utf-8") for name, path in sorted(ours.items())}
     watchers = [path.read_text("utf-8") for path in _WATCHERS]
     sources = theirs | _UNUSED | compact.compact(texts, [*theirs.values(), *watchers])
@@ -89,8 +92,20 @@ def compiled(clockd: Path) -> tuple[bytes, dict[str, bytes]]:
         reader = _compile(sources.pop(_READER), _READER, Path(scratch))
         return reader, {
             name.removesuffix("py") + "mpy": _compile(source, name, Path(scratch))
-            for name, source in sorted(archive.flatten(sources).items())
+            for name, source in sorted(sources.items())
         }
+
+
+@cache
+def module_names() -> dict[str, str]:
+    """Each module's name on the board, by its name in the source."""
+    paths = resources.CLOCKD.rglob("*.py")
+    return flat.names_of(path.relative_to(resources.CLOCKD.parent).as_posix() for path in paths)
+
+
+def beside(code: str) -> str:
+    """Code that imports the firmware's modules, as it must be to find them in the archive."""
+    return ast.unparse(flat.rewrite(ast.parse(code), module_names())) + "\n"
 
 
 def build(board: Board, clockd: Path = resources.CLOCKD) -> dict[str, bytes]:
@@ -103,7 +118,9 @@ def build(board: Board, clockd: Path = resources.CLOCKD) -> dict[str, bytes]:
     }
     packed = archive.pack(reader, modules | others)
     name = "_lc" + hashlib.sha256(packed).hexdigest()[:6]
-    main = resources.MAIN_PY.read_text().replace(_READER_IMPORT, f"import {name} as archive")
+    main = beside(
+        resources.MAIN_PY.read_text().replace(_READER_IMPORT, f"import {name} as archive")
+    )
     return {name + ".mpy": packed, "main.py": MARK + b"\n" + main.encode()}
 
 

@@ -1,9 +1,11 @@
-"""Takes out of the firmware's source what only readers and type checkers need."""
+"""Makes the firmware's source take less RAM, without changing what it does."""
 
 import ast
 from collections.abc import Iterable
 
-from lastclock.install import names
+from lastclock.install import flat, names, once
+
+_START = "clockd/runtime/boot.py"
 
 
 def _is_name(node: ast.AST, name: str) -> bool:
@@ -28,6 +30,10 @@ class _WithoutTyping(ast.NodeTransformer):
     def visit_arg(self, node: ast.arg) -> ast.AST:
         return ast.arg(node.arg)
 
+    def visit_AnnAssign(self, node: ast.AnnAssign) -> ast.AST:
+        node.annotation = ast.Constant(None)
+        return self.generic_visit(node)
+
     def visit_FunctionDef(self, node: ast.FunctionDef) -> ast.AST:
         node.returns = None
         return self.generic_visit(node)
@@ -49,8 +55,17 @@ def _text(tree: ast.Module) -> str:
     return ast.unparse(tree)
 
 
+def without_class(source: str, name: str) -> str:
+    tree = ast.parse(source)
+    tree.body = [n for n in tree.body if not (isinstance(n, ast.ClassDef) and n.name == name)]
+    return _text(tree)
+
+
 def compact(sources: dict[str, str], libraries: Iterable[str]) -> dict[str, str]:
     """`libraries` is the source of other code that uses these modules, or is used by them."""
     trees = {name: _WithoutTyping().visit(ast.parse(text)) for name, text in sources.items()}
+    if _START in trees:
+        once.free_constructors(trees.values(), trees[_START])
+        trees = flat.flatten(trees)
     names.shorten(trees, [ast.parse(text) for text in libraries])
     return {name: _text(tree) for name, tree in trees.items()}

@@ -78,7 +78,7 @@ def _foreign(tree: ast.Module, modules: set[str]) -> Iterator[str]:
     for node in ast.walk(tree):
         ours = getattr(node, "module", None) in modules
         if isinstance(node, ast.Import | ast.ImportFrom) and not ours:
-            imported |= {alias.name for alias in node.names}
+            imported |= {alias.name for alias in node.names} - modules
     yield from imported
     for node in ast.walk(tree):
         if isinstance(node, ast.Attribute) and ast.unparse(node).partition(".")[0] in imported:
@@ -104,15 +104,15 @@ def _fixed(node: ast.AST) -> Iterable[str]:
 
 
 def shorten(ours: dict[str, ast.Module], libraries: list[ast.Module]) -> None:
-    """`ours` is by path, and is changed. A method or attribute in `libraries` keeps its name."""
+    """`ours` is by file name, and is changed. An attribute in `libraries` keeps its name."""
     trees = list(ours.values())
     keywords = {n.arg for n in _nodes(trees + libraries) if isinstance(n, ast.keyword) and n.arg}
     for tree in trees:
         _shorten_parameters(tree, keywords)
 
-    modules = {re.sub(r"(/__init__)?(\.py)?$", "", path).replace("/", ".") for path in ours}
+    modules = {path.removesuffix(".py") for path in ours}
     theirs = _names(n for n in _nodes(libraries) if not isinstance(n, ast.Name))
-    fixed = _BUILT_IN | theirs | {n.rpartition(".")[2] for n in modules}
+    fixed = _BUILT_IN | theirs | modules
     fixed |= {name for tree in trees for name in _foreign(tree, modules)}
     fixed |= {name for node in _nodes(trees) for name in _fixed(node)}
     classes = [node for node in _nodes(trees) if isinstance(node, ast.ClassDef)]

@@ -31,10 +31,10 @@ def test_a_full_heap_is_never_taken_for_a_missing_module(tmp_path):
     """An ImportError would pass for a broken part, and nothing would be freed."""
     bundle.write(built("pico"), tmp_path)
     code = """
-import gc, clockd.basics
+import gc
 def attempt():
     try:
-        import clockd.basics.sentence
+        import sentence_
     except MemoryError:
         return 'full'
     return 'loaded'
@@ -55,7 +55,7 @@ print(outcomes[0], outcomes[-1])
 
 
 def test_a_flipped_bit_is_named_and_never_run(ready):
-    ready.damage("nmea")
+    ready.damage("feed/nmea")
     ready.clock.set(feed="nmea")
     ready.run(3)
     assert "damaged firmware" in ready.clock.status().failed["feed"]

@@ -1,10 +1,14 @@
 """Compacted source must do what the original does."""
 
+import ast
+import subprocess
 import sys
 import types
+from symtable import symtable
 
 from clockd.settings.rules import RULES
-from lastclock.install import compact
+from lastclock import resources
+from lastclock.install import compact, once
 from support import interpreters
 from support.rig import built
 
@@ -73,6 +77,32 @@ result = total_us
     compacted = compact.compact(sources, ["heir.result"])
     assert run(compacted, monkeypatch) == 12
     assert not any(word in compacted["base"] for word in ("total_us", "grown_us", "_grow"))
+
+
+def test_every_name_in_the_compacted_firmware_is_bound(tmp_path):
+    """Code that seldom runs would otherwise fail only in the dome."""
+    root = resources.CLOCKD.parent
+    texts = {p.relative_to(root).as_posix(): p.read_text() for p in root.glob("clockd/**/*.py")}
+    compacted = compact.compact(texts, [])
+    for name, text in compacted.items():
+        (tmp_path / name).write_text(text)
+    rules = ["--isolated", "--select", "F821,F823", "--config", "builtins=['const']"]
+    subprocess.run([sys.executable, "-m", "ruff", "check", *rules, tmp_path], check=True)
+
+    def bound(name):
+        return {s.get_name() for s in symtable(compacted[name], name, "exec").get_symbols()}
+
+    for node in (node for text in compacted.values() for node in ast.walk(ast.parse(text))):
+        if isinstance(node, ast.ImportFrom) and node.module.endswith("_"):
+            assert {alias.name for alias in node.names} <= bound(node.module + ".py")
+
+
+def test_only_a_constructor_that_cannot_run_again_is_freed():
+    boot = ast.parse("def run():\n Once()\n Twice(), Twice()\n for _ in (): Looped()")
+    made = "class %s:\n def __init__(self): %s\n"
+    kinds = {"Once": "Inner()", "Inner": "pass", "Twice": "Deep()", "Deep": "0", "Looped": "0"}
+    others = ast.parse("".join(made % kind for kind in kinds.items()))
+    assert once.free_constructors([boot, others], boot) == ["Once", "Inner"]
 
 
 def test_the_settings_help_stays_off_the_board():

@@ -174,8 +174,8 @@ def test_firmware_that_cannot_start_gives_its_own_error_and_can_be_replaced(live
     (name, archive), main = built("pico-w").items()
     monkeypatch.setattr(first_start, "_HEALTHY_S", 0)
     for module, said in (
-        ("bus", r"OSError: damaged firmware: /./bus.mpy"),  # before it can log anything
-        ("daemon", "crash: OSError: damaged"),  # it logs that, and restarts without end
+        ("drivers/bus", "OSError: damaged firmware: /bus_.mpy"),  # before it can log anything
+        ("runtime/daemon", "crash: OSError: damaged"),  # it logs that, and restarts without end
     ):
         files = dict([(name, damaged(archive, module)), main])
         with monkeypatch.context() as patch:

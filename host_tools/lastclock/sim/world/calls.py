@@ -145,7 +145,7 @@ class Calls:
         }
 
     def modules(self) -> list[str]:
-        return [name for name in sys.modules if name.startswith("clockd.")]
+        return [name for name in sys.modules if name.endswith("_")]
 
     def facts(self) -> "dict[str, Any]":
         world = self._world

@@ -35,15 +35,14 @@ def face_module(name: str) -> "Any":
     """One of the firmware's, imported so that the firmware cannot tell."""
     modules = dict(sys.modules)
     for loaded in modules:
-        if loaded.startswith("clockd"):
+        if loaded.endswith("_"):
             del sys.modules[loaded]
     # While the firmware runs, its archive is mounted already.
     archive = None if sys.path[0] == ARCHIVE else __import__(_archive_name())
     try:
         if archive:
             archive.mount()
-        __import__("clockd.face." + name)
-        return sys.modules["clockd.face." + name]
+        return __import__(name + "_")  # as the bundle calls it
     finally:
         if archive:
             archive.umount()
