@@ -82,6 +82,10 @@ class Knowledge:
         if not self.wrong():
             self.settle()
 
+    def trust(self, name, right):
+        self.outnumbered |= not right
+        self._best = self.words.get(name, self._best)  # even if it is the vaguer
+
     def settle(self):
         self.fooled_by, self.outnumbered = set(), False
 
@@ -270,7 +274,7 @@ class Mishaps(RuleBasedStateMachine):
         names = [name for name in right if right[name] or self.unruly]
         if names:
             name = names[which % len(names)]
-            knowledge.outnumbered |= not right[name]
+            knowledge.trust(name, right[name])
             self.misjudged |= not right[name]
             self._do("trust", name)
             self._pass(20)

@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from clockd.timebase.records import Sample
 
 _COMMIT_S = const(3 * 3600)  # how often a live source teaches the rate, and writes the flash
+_BETTER = const(100)  # a time this much narrower is saved at once, or a power cut would lose it
 _MINOR_US = const(100_000)  # a smaller dispute lapses once the clock's own bound has grown to it
 _SURE_US = const(900_000)  # a match closer than this leaves no room for a wrong whole second
 _LEAPS_S = const(18)  # the most that a cold receiver's leap count can be behind
@@ -130,7 +131,7 @@ class Jury:
             lapsed = proven and not former.proven and witness.heard_s - former.since_s > _LINGER_S
             former.claim(0 if lapsed else apart_s * 1_000_000, within_us, former.proven)
         committed = self._claims.committed
-        if committed is None:
+        if committed is None or _BETTER * within_us < committed.within_us:
             return True
         seconds, slow_us = committed.age_s(), -committed.fast_us()
         if seconds >= _RATE_S and abs(slow_us) > 2 * (committed.reach_us() + within_us) + _SLACK_US:

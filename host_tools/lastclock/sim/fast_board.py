@@ -153,8 +153,11 @@ class FastBoard:
         return Sample(source, tai_us, self.ticks(), within_us, True)
 
     def offer(self, sample: Sample) -> None:
-        if self._on().offer(sample, self.ticks()):
+        timebase = self._on()
+        if timebase.offer(sample, self.ticks()):
             self.set_time(sample, rewrite=False)
+        elif timebase.own.unsaved:
+            self._save(timebase)
 
     def sync(self, error_s: float = 0, within_s: float = 0, synchronised: bool = True) -> None:
         """From a computer that is this much fast."""

@@ -127,3 +127,12 @@ def test_a_former_time_does_not_widen_the_bound_as_it_ages():
     site.power(True)
     hold(site, 60)
     assert 7_000_000 < site.view().bound_us - site.view().ut1_bound_us < 7_021_000
+
+
+def test_a_far_better_time_outlasts_a_power_cut():
+    site = lone_receiver()
+    hold(site, 60, ublox=True, pps=False)
+    hold(site, 20, pps=True)
+    site.power(False)
+    site.power(True)
+    assert site.view().bound_us < 10_000
