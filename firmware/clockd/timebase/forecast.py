@@ -32,7 +32,7 @@ _SEASON_DAYS = const(100)  # a longer interval averages a swing away
 _NEARLY_SEEN_DAYS = const(270)
 _SEEN_DAYS = const(330)
 # A crystal that seems to age faster than this, a day, is showing part of a swing instead.
-_LIKELY_AGING_PPT = const(700)
+_LIKELY_AGING_PPT = const(580)
 _SWING_PER_AGING = const(8)
 # A thermometer that has moved less than 1 C in two days may be stuck, and hiding the weather.
 _NO_RANGE = const(4)

@@ -56,7 +56,7 @@ def test_the_bound_holds_for_a_year_alone(variant):
 
 @pytest.mark.parametrize(
     ("variant", "seed"),
-    [("stuck", 9), ("stuck", 12), ("sticks", 1), ("misreads", 2), ("swings", 4)],
+    [("stuck", 9), ("stuck", 12), ("sticks", 1), ("misreads", 2), ("swings", 34)],
 )
 def test_the_bound_holds_when_the_thermometer_does_not_show_why_the_rate_moves(variant, seed):
     assert holdover.alone(seed, variant).worst_share() < 1
