@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, precondition, rule
 
 from support import truth
-from support.sampled_site import SampledSite
+from support.sampled_site import NTP_S, SampledSite
 
 START = "2027-01-10T03:00:00"
 RECOVERY_S = 900
@@ -20,6 +20,7 @@ _HEARD_S = 75  # a minute, after the source has had time to start
 _FRESH_S = 300
 _DRIFT_PPM = 8  # the RTC's error and the allowance for it, together
 _HOST_US = 2500
+_DOUBT_PPM = 300  # the worst rate that the CPU's crystal would let pass
 _TIGHT_US = {"pps": 3000, "ntp": 12_000, "nmea": 1_060_000}  # the last has 0.1 s still to slew
 
 _WAITS_S = st.sampled_from([60, 200, 20, 60, 200, 900, 3700])
@@ -45,12 +46,14 @@ class Knowledge:
         self.words = {}
         self.fooled_by = set()  # gave a wrong time that nothing could contradict
         self.outnumbered = False  # two were wrong together, or the user backed a wrong one
+        self.ever_misled = False  # and so it has cause to doubt its RTC's rate
         self._best = None  # the right word that gives the narrowest time
 
     def blur_us(self, now_us):
         if not self._best:
             return float("inf")
-        return 2 * self._best.within_us + (now_us - self._best.at_us) * _DRIFT_PPM / 1e6 + 1000
+        ppm = _DRIFT_PPM + _DOUBT_PPM * self.ever_misled
+        return 2 * self._best.within_us + (now_us - self._best.at_us) * ppm / 1e6 + 1000
 
     def wrong(self):
         return {name for name, word in self.words.items() if word.error_us}
@@ -87,6 +90,7 @@ class Knowledge:
         self._best = self.words.get(name, self._best)  # even if it is the vaguer
 
     def settle(self):
+        self.ever_misled |= bool(self.fooled_by or self.outnumbered)
         self.fooled_by, self.outnumbered = set(), False
 
     def _gainsaid(self, error_us, now_us, least_s, oldest_s):
@@ -265,12 +269,17 @@ class Mishaps(RuleBasedStateMachine):
         """Only in an unruly world can the user be wrong."""
         fast_us, _ = self._reading()
         knowledge, now_us = self.knowledge, self.site.now_us
-        heard = self.site.timebase.view.sources
+        heard = {name: standing for name, (standing, *_) in self.site.view().sources.items()}
         right = {
             name: not word.error_us
             for name, word in knowledge.words.items()
             if name in heard and now_us - word.at_us < _FRESH_S * 10**6
-        } | {"clock": abs(fast_us) <= self.site.timebase.own.bound_us()}
+        }
+        slighted = any(
+            heard.get(name) == "disputed" and not word.error_us
+            for name, word in knowledge.words.items()
+        )
+        right["clock"] = abs(fast_us) <= self.site.timebase.own.bound_us() and not slighted
         names = [name for name in right if right[name] or self.unruly]
         if names:
             name = names[which % len(names)]
@@ -294,6 +303,7 @@ class Mishaps(RuleBasedStateMachine):
         knowledge.settle()
         kind = "ntp" if "gps" not in self.live else "pps" if self.site.receiver["pps"] else "nmea"
         tight_us = min(_TIGHT_US[kind], _TIGHT_US["ntp" if "ntp" in self.live else kind])
+        tight_us += _DOUBT_PPM * NTP_S * knowledge.ever_misled
         (fast_us, bound_us), dispute = self._reading(), self.site.timebase.view.dispute
         met = fast_us is not None and abs(fast_us) <= bound_us <= tight_us and not dispute
         self._demand("recovery", met, f"{fast_us} us fast, bound {bound_us}, dispute {dispute}")

@@ -6,7 +6,7 @@ It takes a scenario's events, and is quick enough for a search. `FastSite` has t
 from lastclock.sim.fast_board import FastBoard
 
 _STEP_S = 10
-_NTP_S = 60
+NTP_S = 60
 _CERTAIN_S, _ALMANAC_S = 20, 780  # as docs/gps.md gives them
 _PULSE_US, _SENTENCE_US, _NTP_US = 50, 950_000, 4300
 
@@ -46,7 +46,7 @@ class SampledSite(FastBoard):
             if live and self.receiver["attached"] and self._age_s(self._stepped_us) >= _STEP_S:
                 self._gps()
                 yield
-            if live and self.network["in_range"] and self._age_s(self._asked_us) >= _NTP_S:
+            if live and self.network["in_range"] and self._age_s(self._asked_us) >= NTP_S:
                 self._asked_us, error_us = self.now_us, self.network["error_us"]
                 self._hand(self.sample("ntp", error_us + self._jitter_us(2000), _NTP_US), error_us)
                 yield
