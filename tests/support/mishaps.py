@@ -65,6 +65,8 @@ class Knowledge:
         hidden_us = self.blur_us(now_us) + 2 * within_us
         self.outnumbered |= bool(error_us and (self.wrong() | self.fooled_by) - {name})
         if not proven and 0 < abs(error_us) <= hidden_us:
+            if last:
+                last.since_us = last.at_us
             return  # it does not vouch for this, and nothing tells against it
         # If a source could have come right unseen, it could as well have stayed wrong.
         for one_us in (error_us, last.error_us if last and name != "host" else 0):
