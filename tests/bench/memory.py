@@ -1,6 +1,5 @@
 """Memory and lateness on the emulated boards, with the real collector and network stack."""
 
-import multiprocessing
 import tempfile
 from contextlib import suppress
 from pathlib import Path
@@ -23,35 +22,7 @@ EVERYTHING = {
 } | NTP
 ESP32_HEAP_BYTES = 112_000
 _TEN_DAYS_S = 864_000
-_HEAP = """
-import gc
-gc.collect()
-free, low, high = gc.mem_free(), 0, 1 << 18
-while high - low > 64:
-    size = (low + high) // 2
-    try:
-        low = len(bytearray(size))
-    except MemoryError:
-        high = size
-    gc.collect()
-print(free, low)
-"""
 _CAP = "import gc; gc.collect(); cap = bytearray(gc.mem_free() + gc.mem_alloc() - %d)\n"
-
-
-def _heap(pico):
-    """Free bytes, and the largest free block. It takes the prompt, so a forked copy is asked."""
-
-    def measure(results):
-        pico.take_prompt()
-        results.put(tuple(map(int, pico.at_prompt(_HEAP).split())))
-
-    context = multiprocessing.get_context("fork")
-    results = context.Queue()
-    child = context.Process(target=measure, args=(results,))
-    child.start()
-    child.join()
-    return results.get(timeout=1)
 
 
 def _started(image, board, seconds, **settings):
@@ -64,10 +35,11 @@ def _started(image, board, seconds, **settings):
 
 
 def _every_command(pico):
+    """Returns the free bytes and the largest block, as the self-test finds them at the end."""
     clock = Clock(VirtualTransport(pico))
     for line in ("calc 2030-01-01T00:00:00", "ut 2030-01-01 12:00:00", "screen", "trust clock"):
         clock._console.request(line, 30)
-    for action in (clock.log, clock.drift, clock.load_iers, clock.selftest):
+    for action in (clock.log, clock.drift, clock.load_iers):
         action()
     clock.set(target_ra=5)
     clock.sync(host_error=0)
@@ -75,7 +47,9 @@ def _every_command(pico):
         clock.sync_mount()
     pico.send("console", b"help\n")
     pico.run(1)
+    found = clock._console.request("selftest", 90)
     assert clock.status().valid and not pico.restarts
+    return found["free_bytes"], found["block_bytes"]
 
 
 def with_everything(w_image):
@@ -90,8 +64,7 @@ def with_everything(w_image):
     starts_us = np.array(pico.digit_starts_us()[1:])
     yield abs((truth.last_s(starts_us + picos.dut1_us(pico.now_us)) + 0.5) % 1 - 0.5).max() * 1e3
     pico.gps.attached = False  # a talking GPS is slow to emulate
-    _every_command(pico)
-    yield from _heap(pico)
+    yield from _every_command(pico)
 
 
 def ntp_in_a_small_heap(w_image, syncs):
@@ -106,15 +79,14 @@ def ntp_in_a_small_heap(w_image, syncs):
             donor.clock.sync(host_error=0)
         donor.clock.set(**NTP)
         pico = emulator.successor(w_image, donor, "pico-w", _CAP % ESP32_HEAP_BYTES)
-    pico.run(12)
+    pico.run(20)
     try:
         status = Clock(VirtualTransport(pico)).status()
-        _every_command(pico)
+        free_bytes = _every_command(pico)[0]
     except DeviceError:  # out of memory
         return 0
     if not status.valid or status.ntp != {"state": "ok"}:
         return 0
     if not syncs and status.source != "ntp":
         return 0
-    pico.take_prompt()
-    return int(pico.at_prompt("import gc; gc.collect(); print(gc.mem_free())"))
+    return free_bytes

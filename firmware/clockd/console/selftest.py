@@ -10,7 +10,7 @@ from clockd.console.command import Command
 from clockd.console.meter import Meter
 from clockd.drivers.board import PINS
 from clockd.runtime import memory
-from clockd.runtime.tasks import IDLE
+from clockd.runtime.tasks import IDLE, LOAD_US
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -58,7 +58,7 @@ def _edge(access: "Access") -> "Steps[Edge | None]":
 
 
 def _memory(found: "dict[str, object]") -> "Steps[None]":
-    yield memory.COLLECT_US
+    yield LOAD_US  # before which a small heap forgets what is not in use
     start_ticks = ticks_us()
     gc.collect()
     found["collect_us"] = ticks_diff(ticks_us(), start_ticks)
