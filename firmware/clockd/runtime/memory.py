@@ -10,7 +10,7 @@ import sys
 
 from micropython import const
 
-from clockd.runtime.tasks import BRIEF_US, IDLE
+from clockd.runtime.tasks import BRIEF_US, FLASH_US, IDLE, LOAD_US
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -25,6 +25,7 @@ COLLECT_US = const(60_000)
 _ROOM_BYTES = const(72_000)  # with less free, what was loaded late is forgotten
 _TIGHT_BYTES = const(40_000)
 _STARTING_BYTES = const(16_000)  # collecting this often packs what stays at one end of the heap
+_FILE_BYTES = const(1200)  # an open file needs this in one piece
 _UNUSED_S = const(10)
 _TRIES = const(60)  # a second apart
 # Garbage is reckoned, since asking the collector would take too long.
@@ -38,6 +39,7 @@ _held: dict[str, list[str]] = {}  # modules in use, by their owner
 _budget_bytes = _garbage_kb = _patience_kb = _uptime_s = _loaded_s = 0
 _free_bytes = 0
 _starting = _radio_on = False
+_file_block: bytearray | None = None  # kept clear of lasting things, for the next save
 
 
 class OutOfMemory(OSError):
@@ -124,13 +126,19 @@ def collect() -> None:
     gc.threshold(max(2000, _free_bytes // 3) if tight else -1)
 
 
-def make_room() -> None:
+def make_room(step_us: int = LOAD_US) -> None:
     """Before a load or a save. A load leaves names for good, which must not be strewn about."""
-    global _garbage_kb, _loaded_s
+    global _garbage_kb, _loaded_s, _file_block
     _loaded_s = _uptime_s
     if not has_room():
+        _file_block = None
         forget()
         collect()
+        if step_us != FLASH_US and not _budget_bytes:  # an ESP32's files need little
+            try:
+                _file_block = bytearray(_FILE_BYTES)
+            except MemoryError:
+                pass  # there may be such a block next time
     _garbage_kb += _LOAD_KB
 
 
