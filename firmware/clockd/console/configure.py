@@ -4,7 +4,6 @@ from collections import OrderedDict
 
 from clockd.console.command import Command
 from clockd.drivers.board import PINS, SPEC
-from clockd.keeping import requests
 from clockd.runtime.tasks import LOAD_US
 
 TYPE_CHECKING = False
@@ -47,6 +46,8 @@ def do_set(access: "Access", request: "Request") -> "Steps[None]":
     before = access.settings.stored
     yield from access.settings.change(changes, today)
     yield LOAD_US
+    from clockd.keeping import requests
+
     access.configure()
     if "page" in changes:  # even if it was that already, for the button may have left it
         access.face.turn_to(changes["page"])

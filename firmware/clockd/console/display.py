@@ -29,15 +29,15 @@ def do_screen(access: "Access", _: "Request") -> "Steps[Reply]":
         raise OSError("no display answers")
     reply: dict[str, object] = {
         "level": oled.level if oled else access.face.level,
-        "pixels": _base64(bytes(oled.shown)[1:] if oled else b""),
+        "pixels": _base64(memoryview(oled.shown)[1:] if oled else b""),
     }
     if leds:
         reply["leds"], reply["cells"] = leds.kind, _base64(leds.picture())
     return reply
 
 
-def _base64(data: bytes) -> str:
-    return b2a_base64(data).decode().strip()
+def _base64(data: bytes | memoryview) -> str:
+    return b2a_base64(data, newline=False).decode()
 
 
 COMMANDS = {"screen": Command(do_screen), "light": Command(do_light, options="seconds")}

@@ -25,12 +25,16 @@ class Choice(Setting):
     """One of some words, of which the first is the default."""
 
     def __init__(self, name: str, words: str, help: str | bool) -> None:
-        self.words = words.split()
-        super().__init__(name, self.words[0], help)
+        self._words = words
+        super().__init__(name, words.split()[0], help)
+
+    @property
+    def words(self) -> list[str]:
+        return self._words.split()
 
     def parse(self, text: str) -> str:
         if text not in self.words:
-            raise ValueError("%s is one of: %s" % (self.name, " ".join(self.words)))
+            raise ValueError("%s is one of: %s" % (self.name, self._words))
         return text
 
 
