@@ -17,7 +17,7 @@ def names_of(paths: Iterable[str]) -> dict[str, str]:
 
     The last `_` keeps them apart from MicroPython's own.
     """
-    parts = [dotted(p).split(".") for p in paths if p.count("/") < 2 or "__init__" not in p]
+    parts = [dotted(path).split(".") for path in paths]
     alike = Counter(one[-1] for one in parts)
     return {".".join(one): "_".join([*one[-1 - (alike[one[-1]] > 1) :], ""]) for one in parts}
 
@@ -40,10 +40,13 @@ class _Imports(ast.NodeTransformer):
 
 
 def flatten(trees: Mapping[str, ast.Module]) -> dict[str, ast.Module]:
-    """From and to paths."""
+    """From and to paths. A package that holds no code is left out."""
     names = names_of(trees)
-    kept = {names[dotted(path)]: tree for path, tree in trees.items() if dotted(path) in names}
-    return {name + ".py": rewrite(tree, names) for name, tree in kept.items()}
+    return {
+        names[dotted(path)] + ".py": rewrite(tree, names)
+        for path, tree in trees.items()
+        if not all(isinstance(statement, ast.Pass) for statement in tree.body)
+    }
 
 
 def rewrite(tree: ast.Module, names: Mapping[str, str]) -> ast.Module:

@@ -93,6 +93,7 @@ def test_every_name_in_the_compacted_firmware_is_bound(tmp_path):
         return {s.get_name() for s in symtable(compacted[name], name, "exec").get_symbols()}
 
     for node in (node for text in compacted.values() for node in ast.walk(ast.parse(text))):
+        assert not (isinstance(node, ast.ImportFrom) and node.module.startswith("clockd."))
         if isinstance(node, ast.ImportFrom) and node.module.endswith("_"):
             assert {alias.name for alias in node.names} <= bound(node.module + ".py")
 
