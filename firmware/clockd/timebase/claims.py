@@ -41,6 +41,7 @@ class Claims:
         return self._own.steady() and name in self.witnesses and self.witnesses[name].trusted()
 
     def report(self) -> dict[str, list[object]]:
+        """The rows of the console's `status`, whose order is part of its protocol."""
         return {
             name: [one.standing, one.reason, one.fast_us(), one.reach_us(), one.age_s()]
             for name, one in self.witnesses.items()

@@ -70,7 +70,8 @@ class Timebase:
         publish(self.view, "revision", self.view.revision + 1)
         self.judge()
         if disputed and not self.view.dispute:
-            own.notes.append("%s is off, which ends the dispute" % disputed[0])
+            name, _ = disputed
+            own.notes.append("%s is off, which ends the dispute" % name)
             own.unsaved = True
 
     def adopt_table(self, data: "dict[str, Any]", now_ticks: int) -> None:

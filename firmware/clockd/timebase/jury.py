@@ -34,6 +34,7 @@ _JITTER_US = const(500_000)  # more than this could be a whole second
 _HOLD_S = const(300)  # an RTC that the CPU's crystal has passed slips 45 ms in this time
 _WILD_PPM = const(1000)  # a faster slip is the source's jump, not the RTC's rate
 _RATE_S = const(30)  # the least time in which a source can show the RTC's rate
+_RATE_PPM = const(2)  # and the margin on what it shows
 _SLACK_US = const(1000)  # for what no uncertainty counts, such as a late interrupt
 _BARRED = ("outvoted", "rejected")
 
@@ -135,7 +136,7 @@ class Jury:
             return True
         seconds, slow_us = committed.age_s(), -committed.fast_us()
         if seconds >= _RATE_S and abs(slow_us) > 2 * (committed.reach_us() + within_us) + _SLACK_US:
-            own.suspect(-slow_us // seconds, witness.name, own.chip.count_s, 2)
+            own.suspect(-slow_us // seconds, witness.name, own.chip.count_s, _RATE_PPM)
         return seconds >= _COMMIT_S
 
     def _only_jitter(self, witness: Witness) -> bool:
