@@ -1,4 +1,4 @@
-"""Instants of one night, and scattered ones, against a loop over pyerfa, and how the readers' cost grows."""
+"""Batches of instants against a loop over pyerfa, and how the readers' cost grows."""
 
 import json
 import os

@@ -13,7 +13,6 @@ import numpy as np
 
 from bench import pico
 from lastclock import resources
-from lastclock.install import bundle
 from support import interpreters, rig, truth
 
 _SKYFIELD = """
@@ -55,7 +54,7 @@ def memory_on_wasm(start=rig.START, **settings):
         board = (rig.ON_MICROPYTHON / "lean_board.py").read_text()
         code = f"{board}\n{rig.mounting(scratch)}prepare('/_', bytes({registers}))\n"
         code += (rig.ON_MICROPYTHON / "allocation.py").read_text()
-        idle, after = map(float, interpreters.wasm(bundle.beside(code), scratch)[0].split())
+        idle, after = map(float, interpreters.wasm(rig.beside(code), scratch)[0].split())
     before = int(interpreters.wasm(f"{board}\nimport gc; gc.collect(); print(gc.mem_alloc())")[0])
     return idle, after - before
 

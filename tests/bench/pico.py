@@ -7,7 +7,6 @@ from pathlib import Path
 import numpy as np
 
 from lastclock.iers import earth as iers
-from lastclock.install import bundle
 from support import emulator, rig, truth
 
 # What a single-precision clock would do: the USNO's two-term formula, with the day split off.
@@ -79,7 +78,7 @@ def boot_and_reading(image):
     boot_s = (pico.now_us - start_us) / 1e6
     pico.run(2)
     pico.take_prompt()
-    pico.at_prompt("archive.mount()\n" + FLOAT_FORMULA + bundle.beside(OUR_READING))
+    pico.at_prompt("archive.mount()\n" + FLOAT_FORMULA + rig.beside(OUR_READING))
     empty_us = float(pico.at_prompt(TIMED % "pass").split()[0])
     reading = {}
     for name, call in (("ours", OURS), ("floats", FLOATS)):
@@ -142,7 +141,7 @@ def idle_bytes(image, feed):
     pico.run(3)
     pico.take_prompt()
     pico.at_prompt(
-        "archive.mount()\nimport sys, events_; events_.journal = None; sys.modules.clear()"
+        "archive.mount()\nimport sys; sys.modules.clear()"
     )
-    code = bundle.beside((rig.ON_MICROPYTHON / "allocation.py").read_text())
+    code = rig.beside((rig.ON_MICROPYTHON / "allocation.py").read_text())
     return float(pico.at_prompt(code, 40).split()[0])

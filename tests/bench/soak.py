@@ -122,7 +122,7 @@ def _fill(rig):
 
 
 def hourly_floors(live_bytes):
-    """Code that is loaded late comes and goes within the hour, as the NTP client does. A leak stays."""
+    """Late code, such as the NTP client, may come and go within the hour. A leak stays."""
     rounds = 3600 // _ROUND_S
     return [min(live_bytes[at : at + rounds]) for at in range(len(live_bytes) - rounds + 1)]
 

@@ -1,5 +1,6 @@
 """A simulated clock in virtual time, with the host's API on its console."""
 
+import ast
 import hashlib
 import json
 import marshal
@@ -12,7 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from lastclock.device.clock import Clock
-from lastclock.install import boards, bundle
+from lastclock.install import boards, bundle, flat
 from lastclock.sim.virtual import VirtualSimulator, VirtualTransport
 from support import truth
 from support.paths import ROOT
@@ -45,6 +46,20 @@ def mounting(folder):
     """MicroPython code that mounts the archive in that folder, as main.py does."""
     name = next(Path(folder).glob("_lc*")).stem
     return f"import sys; sys.path[:] = ['']; import {name}; {name}.mount()\n"
+
+
+def beside(code):
+    """Code that uses the firmware, with the names by which it will find it in the archive."""
+    short = bundle.compacted().short_names
+    tree = flat.rewrite(ast.parse(code), bundle.module_names())
+    own = {node.name for node in ast.walk(tree) if isinstance(node, ast.FunctionDef)}
+    for node in ast.walk(tree):
+        if isinstance(node, ast.ImportFrom) and node.module.endswith("_"):
+            node.names = [ast.alias(short.get(a.name, a.name), a.name) for a in node.names]
+        elif isinstance(node, ast.Attribute) and node.attr not in own:
+            ours = ast.unparse(node.value) != "self"
+            node.attr = short.get(node.attr, node.attr) if ours else node.attr
+    return ast.unparse(tree) + "\n"
 
 
 def damaged(archive, module):

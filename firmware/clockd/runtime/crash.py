@@ -16,13 +16,12 @@ def _let_go() -> None:
 
 
 def _write(error: Exception) -> None:
-    """The bundle has no line numbers, which would cost RAM, so it names a file and a function."""
+    """The bundle has no line numbers, which would cost RAM, so it names a file and a function.
+    `host_tools/scripts/long_name.py` says which function a short name means."""
     trace = io.StringIO()
     sys.print_exception(error, trace)
     lines = trace.getvalue().strip().split("\n")
-    # The bundle calls a private function n and a number, so its caller says more.
-    named = [line for line in lines[1:-1] if not line.split()[-1][1:].isdigit()]
-    place = named[-1] if named else "?"
+    place = lines[-2] if lines[1:] else "?"
     for noise in ('_"', '"', "  File ", ", line 1,"):
         place = place.replace(noise, "")
     events.add_crash("crash: %s at %s" % (lines[-1][:32], place))

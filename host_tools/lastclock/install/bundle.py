@@ -76,8 +76,8 @@ def _licence() -> bytes:
 
 
 @cache
-def compiled(clockd: Path) -> tuple[bytes, dict[str, bytes]]:
-    """The archive's reader and its modules: the slow part, which is the same for every board."""
+def compacted(clockd: Path = resources.CLOCKD) -> compact.Compacted:
+    """The source of all that goes on the board, as it is compiled."""
     ours = {f"clockd/{p.relative_to(clockd).as_posix()}": p for p in clockd.rglob("*.py")}
     theirs = {
         name: Path(str(metadata.distribution(package).locate_file(name))).read_text("utf-8")
@@ -87,7 +87,14 @@ def compiled(clockd: Path) -> tuple[bytes, dict[str, bytes]]:
     theirs[_PANEL_DRIVER] = compact.without_class(theirs[_PANEL_DRIVER], "SSD1306_SPI")
     texts = {name: path.read_text("utf-8") for name, path in sorted(ours.items())}
     watchers = [path.read_text("utf-8") for path in _WATCHERS]
-    sources = theirs | _UNUSED | compact.compact(texts, [*theirs.values(), *watchers])
+    made = compact.compact(texts, [*theirs.values(), *watchers])
+    return made._replace(sources=theirs | _UNUSED | made.sources)
+
+
+@cache
+def compiled(clockd: Path) -> tuple[bytes, dict[str, bytes]]:
+    """The archive's reader and its modules: the slow part, which is the same for every board."""
+    sources = compacted(clockd).sources.copy()
     with tempfile.TemporaryDirectory() as scratch:
         reader = _compile(sources.pop(_READER), _READER, Path(scratch))
         return reader, {
@@ -103,11 +110,6 @@ def module_names() -> dict[str, str]:
     return flat.names_of(path.relative_to(resources.CLOCKD.parent).as_posix() for path in paths)
 
 
-def beside(code: str) -> str:
-    """Code that imports the firmware's modules, as it must be to find them in the archive."""
-    return ast.unparse(flat.rewrite(ast.parse(code), module_names())) + "\n"
-
-
 def build(board: Board, clockd: Path = resources.CLOCKD) -> dict[str, bytes]:
     """Path on the board -> contents."""
     reader, modules = compiled(clockd)
@@ -118,9 +120,8 @@ def build(board: Board, clockd: Path = resources.CLOCKD) -> dict[str, bytes]:
     }
     packed = archive.pack(reader, modules | others)
     name = "_lc" + hashlib.sha256(packed).hexdigest()[:6]
-    main = beside(
-        resources.MAIN_PY.read_text().replace(_READER_IMPORT, f"import {name} as archive")
-    )
+    main = resources.MAIN_PY.read_text().replace(_READER_IMPORT, f"import {name} as archive")
+    main = ast.unparse(flat.rewrite(ast.parse(main), module_names())) + "\n"
     return {name + ".mpy": packed, "main.py": MARK + b"\n" + main.encode()}
 
 

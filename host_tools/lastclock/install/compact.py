@@ -2,6 +2,7 @@
 
 import ast
 from collections.abc import Iterable
+from typing import NamedTuple
 
 from lastclock.install import flat, names, once
 
@@ -61,11 +62,16 @@ def without_class(source: str, name: str) -> str:
     return _text(tree)
 
 
-def compact(sources: dict[str, str], libraries: Iterable[str]) -> dict[str, str]:
+class Compacted(NamedTuple):
+    sources: dict[str, str]  # by file name
+    short_names: dict[str, str]
+
+
+def compact(sources: dict[str, str], libraries: Iterable[str]) -> Compacted:
     """`libraries` is the source of other code that uses these modules, or is used by them."""
     trees = {name: _WithoutTyping().visit(ast.parse(text)) for name, text in sources.items()}
     if _START in trees:
         once.free_constructors(trees.values(), trees[_START])
         trees = flat.flatten(trees)
-    names.shorten(trees, [ast.parse(text) for text in libraries])
-    return {name: _text(tree) for name, tree in trees.items()}
+    short_names = names.shorten(trees, [ast.parse(text) for text in libraries])
+    return Compacted({name: _text(tree) for name, tree in trees.items()}, short_names)

@@ -1,8 +1,7 @@
-"""Gives the firmware's parameters, variables and private functions a few short, shared names.
+"""Gives the firmware's variables, functions and classes a few short, shared names.
 
 A board keeps every distinct name in RAM for good, and past 1,260 of them it needs another 9 kB in
-one piece, which a plain ESP32 with its radio on does not have. Modules, classes and public
-functions keep their names, since a crash is reported by them.
+one piece, which a plain ESP32 with its radio on does not have.
 """
 
 import ast
@@ -13,8 +12,9 @@ from collections.abc import Iterable, Iterator
 from itertools import count
 
 _Function = ast.FunctionDef | ast.Lambda
-# MicroPython's own objects have these, and a variable of ours might be called the same.
-_BUILT_IN = {"self", "args", "errno", "value", "buffer", "socket", *dir(builtins)}
+# MicroPython's own objects have or call these, and something of ours might be called the same.
+_BUILT_IN = {"self", "args", "errno", "value", "buffer", "socket", *dir(builtins), *dir(int)}
+_BUILT_IN |= {"const", "mount", "umount", "stat", "readinto", "ioctl"}
 
 
 def _nodes(trees: Iterable[ast.AST]) -> Iterator[ast.AST]:
@@ -40,8 +40,9 @@ def _shorten_parameters(node: ast.AST, fixed: set[str], first: int = 0) -> None:
 
 def _field(node: ast.AST) -> str | None:
     """Where this node holds a name."""
-    kinds = {ast.Name: "id", ast.Attribute: "attr", ast.FunctionDef: "name", ast.alias: "name"}
-    return kinds.get(type(node))
+    if isinstance(node, ast.FunctionDef | ast.ClassDef | ast.alias):
+        return "name"
+    return {ast.Name: "id", ast.Attribute: "attr"}.get(type(node))
 
 
 def _names(nodes: Iterable[ast.AST]) -> set[str]:
@@ -51,9 +52,9 @@ def _names(nodes: Iterable[ast.AST]) -> set[str]:
 def _declared(body: list[ast.stmt]) -> Iterator[str]:
     """What the statements of a module or a class bind."""
     for statement in body:
-        if isinstance(statement, ast.FunctionDef):
+        if isinstance(statement, ast.FunctionDef | ast.ClassDef):
             yield statement.name
-        elif not isinstance(statement, ast.ClassDef):
+        else:
             stored = (n for n in ast.walk(statement) if isinstance(n, ast.Name))
             yield from (node.id for node in stored if isinstance(node.ctx, ast.Store))
 
@@ -88,9 +89,11 @@ def _foreign(tree: ast.Module, modules: set[str]) -> Iterator[str]:
 def _fixed(node: ast.AST) -> Iterable[str]:
     """Names that are needed as they are."""
     match node:
-        case ast.Call(func=ast.Attribute(attr=name)) | ast.FunctionDef(name=name):
-            return [] if re.match(r"_[^_]", name) else [name]  # may be MicroPython's method
-        case ast.ClassDef(name=name) | ast.arg(arg=name) | ast.keyword(arg=str(name)):
+        case ast.Call(func=ast.Attribute(attr=name)):
+            return [] if "_" in name else [name]  # one word may well be MicroPython's method
+        case (
+            ast.ClassDef(name=name, bases=[_, *_]) | ast.arg(arg=name) | ast.keyword(arg=str(name))
+        ):
             return [name]
         case ast.alias(asname=str(name)) | ast.ExceptHandler(name=str(name)):
             return [name]
@@ -103,8 +106,11 @@ def _fixed(node: ast.AST) -> Iterable[str]:
     return []
 
 
-def shorten(ours: dict[str, ast.Module], libraries: list[ast.Module]) -> None:
-    """`ours` is by file name, and is changed. An attribute in `libraries` keeps its name."""
+def shorten(ours: dict[str, ast.Module], libraries: list[ast.Module]) -> dict[str, str]:
+    """`ours` is by file name, and is changed. An attribute in `libraries` keeps its name.
+
+    Returns the new name of each that was changed.
+    """
     trees = list(ours.values())
     keywords = {n.arg for n in _nodes(trees + libraries) if isinstance(n, ast.keyword) and n.arg}
     for tree in trees:
@@ -130,3 +136,4 @@ def shorten(ours: dict[str, ast.Module], libraries: list[ast.Module]) -> None:
             setattr(node, field, short.get(getattr(node, field), getattr(node, field)))
         elif isinstance(node, ast.Global):
             node.names = [short.get(name, name) for name in node.names]
+    return short

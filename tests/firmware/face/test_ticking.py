@@ -108,6 +108,6 @@ def test_a_busy_console_and_feed_do_not_delay_the_digits(rig):
 
 @pytest.mark.parametrize("start", ["2027-01-10T03:00:00", "2090-01-10T03:00:00"])
 def test_the_daemon_keeps_time_with_31_bit_integers(start):
-    # The run itself fails unless the time is valid after 16 seconds.
-    allocated, alive = desktop.memory_on_wasm(start, feed="nmea")
+    # The run itself fails unless the time is valid after 16 seconds. By 2090 UT1 is a guess.
+    allocated, alive = desktop.memory_on_wasm(start, feed="nmea", error_limit=900)
     assert 0 < allocated < alive

@@ -8,8 +8,9 @@ from symtable import symtable
 
 from clockd.settings.rules import RULES
 from lastclock import resources
-from lastclock.install import compact, once
+from lastclock.install import bundle, compact, once
 from support import interpreters
+from support.paths import ROOT
 from support.rig import built
 
 SOURCES = {
@@ -46,7 +47,7 @@ def run(sources, monkeypatch):
 
 
 def test_closures_keywords_heirs_and_names_in_strings_survive(monkeypatch):
-    compacted = compact.compact(SOURCES, ["heir.result"])
+    compacted = compact.compact(SOURCES, ["heir.result"]).sources
     assert run(compacted, monkeypatch) == run(SOURCES, monkeypatch) == (4236, 2)
     assert not any(word in compacted["base"] for word in ("_amount", "_factor", "extra", "nowhere"))
 
@@ -74,7 +75,7 @@ from base import total_us
 result = total_us
 """,
     }
-    compacted = compact.compact(sources, ["heir.result"])
+    compacted = compact.compact(sources, ["heir.result"]).sources
     assert run(compacted, monkeypatch) == 12
     assert not any(word in compacted["base"] for word in ("total_us", "grown_us", "_grow"))
 
@@ -83,7 +84,7 @@ def test_every_name_in_the_compacted_firmware_is_bound(tmp_path):
     """Code that seldom runs would otherwise fail only in the dome."""
     root = resources.CLOCKD.parent
     texts = {p.relative_to(root).as_posix(): p.read_text() for p in root.glob("clockd/**/*.py")}
-    compacted = compact.compact(texts, [])
+    compacted = compact.compact(texts, []).sources
     for name, text in compacted.items():
         (tmp_path / name).write_text(text)
     rules = ["--isolated", "--select", "F821,F823", "--config", "builtins=['const']"]
@@ -124,4 +125,12 @@ answer = turn(2, 3)
 micropython.heap_unlock()
 print(answer)
 """
-    assert interpreters.unix("\n" + compact.compact({"swap": source}, [])["swap"]).strip() == "42"
+    compacted = compact.compact({"swap": source}, []).sources["swap"]
+    assert interpreters.unix("\n" + compacted).strip() == "42"
+
+
+def test_the_short_name_in_a_crash_leads_back_to_its_function():
+    short_name = bundle.compacted().short_names["read_registers"]
+    script = ROOT / "host_tools/scripts/long_name.py"
+    printed = subprocess.check_output([sys.executable, script, "bus", short_name], text=True)
+    assert "drivers/bus.py:" in printed and printed.endswith(": read_registers\n")
