@@ -8,6 +8,7 @@ from clockd.drivers.bus import Bus
 from clockd.runtime import memory
 from clockd.runtime.daemon import Daemon
 from clockd.settings.current import Settings
+from clockd.storage import events
 
 USED = [0] * 16
 
@@ -29,6 +30,7 @@ class Meter:
 
 meter = Meter()
 memory.begin()
+events.add("start: power")
 daemon = Daemon(Bus(), Settings(), {})
 try:
     daemon.run(meter)
