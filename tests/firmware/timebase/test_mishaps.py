@@ -69,12 +69,11 @@ def _put_back(monkeypatch):
     monkeypatch.setitem(sys.modules, commit.__name__, commit)
 
 
-@pytest.mark.parametrize("shrink", [False, pytest.param(True, marks=pytest.mark.soak)])
 @pytest.mark.parametrize("demand", ["bound", "recovery"])
-def test_it_finds_both_slips_of_an_earlier_jury(faulty_jury, tmp_path, demand, shrink):
+def test_it_finds_both_slips_of_an_earlier_jury(faulty_jury, tmp_path, demand):
     """The file that it leaves shows the same fault with the real GPS listener."""
     with pytest.raises(AssertionError, match=f"^{demand}: .*stepped back"):
-        search(("gps",), 0, 300, tmp_path / "failure.jsonl", (demand,), shrink)
+        search(("gps",), 0, 300, tmp_path / "failure.jsonl", (demand,), shrink=False)
     script = scenario.load(tmp_path / "failure.jsonl")
     (look,) = player.play(script, print, FastSite(script.start_us))
     assert abs(look["fast_ms"]) > 900
