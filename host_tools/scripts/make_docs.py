@@ -58,7 +58,7 @@ notch at the top, its pins count from 1 down the left side, then up the right.
 
 ![The Pico and a GPS receiver](wiring-gps.svg)
 
-PPS is the receiver's pulse each second. [Turn it on](gps.md) with `lastclock set gps=on`.
+Then [turn it on](gps.md).
 """
 
 _LONG_NUMBER = re.compile(r"-?\d+\.\d{3,}(e-\d+)?|-0(\.0)?(?![.\d])")
