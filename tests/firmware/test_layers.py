@@ -18,7 +18,7 @@ VIEW, MEMORY = "timebase.view", "runtime.memory"
 MAY_IMPORT = {
     "astro": set(),
     "basics": set(),
-    "storage": PURE,
+    "storage": PURE | {MEMORY},
     "timebase": PURE | {"astro"},
     "drivers": PURE | {MEMORY},
     "settings": PURE | {"storage"},

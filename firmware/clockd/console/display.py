@@ -37,7 +37,7 @@ def do_screen(access: "Access", _: "Request") -> "Steps[Reply]":
 
 
 def _base64(data: bytes | memoryview) -> str:
-    return b2a_base64(data, newline=False).decode()
+    return b2a_base64(data, newline=False).decode()  # type: ignore[arg-type]
 
 
 COMMANDS = {"screen": Command(do_screen), "light": Command(do_light, options="seconds")}

@@ -8,6 +8,7 @@ from micropython import const
 from clockd.console.lines import Lines
 from clockd.runtime import memory
 from clockd.runtime.tasks import BRIEF_US, IDLE
+from clockd.storage.store import json_pieces
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
 
 _HALF_SENT_MS = const(10_000)
 _UNREAD_MS = const(2000)
+_PIECE_BYTES = const(128)
 
 
 class Console:
@@ -49,27 +51,37 @@ class Console:
                 heard_ms = ticks_ms()
             yield BRIEF_US if count else IDLE
 
-    def _answer(self, tag: str, words: list[str], heard_ticks: int) -> "Steps[tuple[str, str]]":
+    def _answer(self, tag: str, words: list[str], heard_ticks: int) -> "Steps[list[str]]":
+        """In pieces, since joining them would need as much room again."""
         reply = yield from self._commands.run(words, heard_ticks)
         yield None
         if isinstance(reply, str):
-            return reply.replace("\n", "\r\n"), tag + "ok {}"
-        return tag + "ok ", json.dumps(reply or {}, separators=(",", ":"))
+            return [reply.replace("\n", "\r\n"), tag + "ok {}"]
+        if memory.has_room():  # which is quicker
+            return [tag + "ok ", json.dumps(reply or {}, separators=(",", ":"))]
+        pieces = [tag + "ok "]
+        for piece in json_pieces(reply or {}):
+            if len(pieces[-1]) + len(piece) < _PIECE_BYTES:
+                pieces[-1] += piece
+            else:
+                pieces.append(piece)
+                yield None
+        return pieces
 
     def _serve(self, heard_ticks: int) -> "Steps[None]":
         yield None
         tag, words, fault = self._lines.take()
-        head, body = tag + "err line ", fault
+        pieces = [tag + "err line ", fault]
         if not fault:
             try:
-                head, body = yield from memory.guarded(self._answer(tag, words, heard_ticks))
+                pieces = yield from memory.guarded(self._answer(tag, words, heard_ticks))
             except ValueError as error:
-                head, body = tag + "err input ", str(error)
+                pieces = [tag + "err input ", str(error)]
             except OSError as error:
-                head, body = tag + "err device ", str(error)
+                pieces = [tag + "err device ", str(error)]
         yield BRIEF_US
         self._commands.access.replied_ticks = ticks_us()
-        for text in (head, body, "\r\n"):  # joining them would need as much room again
+        for text in pieces + ["\r\n"]:
             yield from self._send(text.encode())
         self._commands.after_reply()
 

@@ -196,7 +196,7 @@ class Daemon:
         for task in self._tasks:
             if task.need_us <= slack_us:
                 if task.need_us >= LOAD_US:
-                    memory.make_room(task.need_us)
+                    memory.make_room()
                 meter = self.access.meter
                 worked = self._timed(task, meter) if meter else task.run()
                 if self._parts.changed:

@@ -8,9 +8,8 @@ that needs it, in a step that asks for `LOAD_US`. It then stays loaded while the
 import gc
 import sys
 
-from micropython import const
-
-from clockd.runtime.tasks import BRIEF_US, FLASH_US, IDLE, LOAD_US
+from clockd.basics.const import const
+from clockd.runtime.tasks import BRIEF_US, IDLE
 
 TYPE_CHECKING = const(False)
 if TYPE_CHECKING:
@@ -126,7 +125,7 @@ def collect() -> None:
     gc.threshold(max(2000, _free_bytes // 3) if tight else -1)
 
 
-def make_room(step_us: int = LOAD_US) -> None:
+def make_room() -> None:
     """Before a load or a save. A load leaves names for good, which must not be strewn about."""
     global _garbage_kb, _loaded_s, _file_block
     _loaded_s = _uptime_s
@@ -134,12 +133,18 @@ def make_room(step_us: int = LOAD_US) -> None:
         _file_block = None
         forget()
         collect()
-        if step_us != FLASH_US and not _budget_bytes:  # an ESP32's files need little
+        if not _budget_bytes:  # an ESP32's files need little
             try:
                 _file_block = bytearray(_FILE_BYTES)
             except MemoryError:
                 pass  # there may be such a block next time
     _garbage_kb += _LOAD_KB
+
+
+def make_room_for_a_file() -> None:
+    """Just before it is opened."""
+    global _file_block
+    _file_block = None
 
 
 def count_second(parts: int) -> None:

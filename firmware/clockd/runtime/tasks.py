@@ -16,7 +16,7 @@ IDLE = 0
 BRIEF_US = 3000
 STEP_US = 12_000
 LOAD_US = 250_000  # for importing a few modules
-FLASH_US = 260_000  # a sector erase stops everything, interrupts included
+FLASH_US = 250_000  # a sector erase stops everything, interrupts included
 
 
 class Task:

@@ -5,6 +5,7 @@ import os
 from binascii import crc32
 
 from clockd.basics.const import const
+from clockd.runtime import memory
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -12,6 +13,7 @@ if TYPE_CHECKING:
     from typing import Any
 
 _FROM_END = const(2)
+_COMPACT = (",", ":")
 
 # File name -> "corrupt", "set_aside", "newer" or "unsaved". Status reports these.
 problems: dict[str, str] = {}
@@ -38,19 +40,19 @@ def load(name: str, adopt: "Callable[[Any, int], None]", newest: int = 1) -> Non
             problems[name] = "corrupt"
 
 
-def _pieces(data: object) -> "Iterator[str]":
+def json_pieces(data: object) -> "Iterator[str]":
     """Its JSON, a field or a row at a time: a fragmented heap may have no room for the whole."""
     if isinstance(data, dict) and data:
         for at, key in enumerate(data):
             yield ("," if at else "{") + json.dumps(key) + ":"
-            yield from _pieces(data[key])
+            yield from json_pieces(data[key])
         yield "}"
-    elif isinstance(data, list) and data and isinstance(data[0], str):
+    elif isinstance(data, list) and data and isinstance(data[0], (str, list)):
         for at, row in enumerate(data):
-            yield ("," if at else "[") + json.dumps(row)
+            yield ("," if at else "[") + json.dumps(row, separators=_COMPACT)
         yield "]"
     else:
-        yield json.dumps(data)
+        yield json.dumps(data, separators=_COMPACT)
 
 
 def save(name: str, data: object, version: int = 1) -> None:
@@ -59,12 +61,13 @@ def save(name: str, data: object, version: int = 1) -> None:
     if problem == "newer":
         raise OSError(name + " is from a newer firmware: upgrade with lastclock flash")
     crc = 0
-    for piece in _pieces(data):
+    for piece in json_pieces(data):
         crc = crc32(piece.encode(), crc)
     try:
+        memory.make_room_for_a_file()
         with open("saving.tmp", "wb") as file:
             file.write(b'{"format":%d,"crc32":%d,"data":' % (version, crc))
-            for piece in _pieces(data):
+            for piece in json_pieces(data):
                 file.write(piece.encode())
             file.write(b"}")
         if problem == "corrupt":
