@@ -61,7 +61,7 @@ class Timebase:
         """Take up the settings, a restored record, or a new table."""
         values, own = self._values, self.own
         own.chip.configure(values["rtc"] == "ds3231m", values["trim"] == "register")
-        self.earth.manual_us, self.earth.manual_day = values["dut1"], dut1_day
+        self.earth.override(values["dut1"], dut1_day)
         self.sky.move(values["longitude"])
         disputed = self.view.dispute
         self._convene()

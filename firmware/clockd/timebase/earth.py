@@ -30,6 +30,10 @@ class Earth:
         self.measured_day = data["measured_day"]
         self.keep(self.reading)
 
+    def override(self, dut1_us: int | None, given_day: int | None) -> None:
+        """With the user's own UT1-UTC, or with None for no longer."""
+        self.manual_us, self.manual_day = dut1_us, given_day
+
     def keep(self, reading: list[int] | None) -> None:
         """What a UT1 server last gave: the fields of a `ut1.Reading`."""
         self.reading: list[int] | None = reading
