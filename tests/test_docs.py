@@ -83,6 +83,14 @@ def test_the_readme_leads_to_every_page_and_each_page_of_the_guide_to_the_next()
         assert [*links(page)][-1] == (following, "")
 
 
+def test_every_other_page_says_whom_it_is_for_as_the_readme_does():
+    rows = re.findall(r"^\| (Reference|For developers) (.*)", README.read_text(), re.M)
+    for page in set(PAGES) - set(GUIDE):
+        places = (f"({path.relative_to(ROOT).as_posix()})" for path in (page, page.parent))
+        kind = next(kind for place in places for kind, row in rows if place in row)
+        assert f"*This page is {kind.lower()}" in page.read_text()[:200], page
+
+
 def test_every_command_shown_is_one_that_the_tools_take():
     text = "".join(page.read_text() for page in [README, *PAGES])
     blocks = re.findall(r"```sh\n(.*?)```", text, re.DOTALL)
