@@ -8,7 +8,8 @@ if TYPE_CHECKING:
     from clockd.console.access import Access
     from clockd.runtime.tasks import Steps
 
-    Reply: TypeAlias = dict[str, object] | str | None
+    # An object, or its JSON in pieces; or text for a person.
+    Reply: TypeAlias = dict[str, object] | list[str] | str | None
 
 
 class Request:

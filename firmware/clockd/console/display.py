@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     from clockd.console.command import Reply, Request
     from clockd.runtime.tasks import Steps
 
+_PIECE_BYTES = 96  # a multiple of three, so that the pieces of base64 join up
+
 
 def do_light(access: "Access", request: "Request") -> None:
     options = request.options
@@ -27,17 +29,18 @@ def do_screen(access: "Access", _: "Request") -> "Steps[Reply]":
     oled, leds = access.face.oled, access.parts.running.get("leds")
     if not (oled or leds):
         raise OSError("no display answers")
-    reply: dict[str, object] = {
-        "level": oled.level if oled else access.face.level,
-        "pixels": _base64(memoryview(oled.shown)[1:] if oled else b""),
-    }
+    # As JSON in small pieces: a fragmented heap may have no room for the picture as one string.
+    pieces = ['{"level":%d,"pixels":"' % (oled.level if oled else access.face.level)]
+    shown = oled.shown if oled else b""
+    for at in range(1, len(shown), _PIECE_BYTES):
+        pieces.append(_base64(shown[at : at + _PIECE_BYTES]))
     if leds:
-        reply["leds"], reply["cells"] = leds.kind, _base64(leds.picture())
-    return reply
+        pieces.append('","leds":"%s","cells":"%s' % (leds.kind, _base64(leds.picture())))
+    return pieces + ['"}']
 
 
-def _base64(data: bytes | memoryview) -> str:
-    return b2a_base64(data, newline=False).decode()  # type: ignore[arg-type]
+def _base64(data: bytes | bytearray) -> str:
+    return b2a_base64(bytes(data), newline=False).decode()
 
 
 COMMANDS = {"screen": Command(do_screen), "light": Command(do_light, options="seconds")}

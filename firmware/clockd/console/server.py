@@ -57,6 +57,8 @@ class Console:
         yield None
         if isinstance(reply, str):
             return [reply.replace("\n", "\r\n"), tag + "ok {}"]
+        if isinstance(reply, list):
+            return [tag + "ok "] + reply
         if memory.has_room():  # which is quicker
             return [tag + "ok ", json.dumps(reply or {}, separators=(",", ":"))]
         pieces = [tag + "ok "]

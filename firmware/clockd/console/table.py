@@ -80,7 +80,7 @@ class Commands:
         self._loaded[group] = memory.forgets
         yield None
         reply = command.run(self.access, (yield from _read(name, command, words)))
-        if reply is None or isinstance(reply, (dict, str)):
+        if reply is None or isinstance(reply, (dict, list, str)):
             return reply
         return (yield from reply)
 
