@@ -87,6 +87,9 @@ def mount() -> None:
 
 
 def umount() -> None:
-    """So that whoever has the prompt sees only what is on the flash."""
+    """So that whoever has the prompt sees only what is on the flash, and main.py can run again."""
     vfs.umount(_MOUNT)
     sys.path[:] = _outer_path
+    for name in sys.modules:  # a copy might not fit, and MicroPython needs none
+        if name.endswith("_"):  # as the bundle calls ours
+            del sys.modules[name]
