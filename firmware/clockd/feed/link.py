@@ -8,7 +8,8 @@ if TYPE_CHECKING:
 class Link:
     """Each method that returns bytes is offering them to the UART."""
 
-    thinking = False  # the next `poll` needs an ordinary step, not a brief one
+    thinking = False  # `poll` is to be called again at once,
+    thinking_us = 0  # and may then take this long
     fast_ms: int | None = None  # the mount's sidereal time minus ours
 
     def __init__(self, time: "View") -> None:

@@ -4,6 +4,7 @@ from time import ticks_us
 
 from clockd.feed.link import Link
 from clockd.feed.mounts.wire import Wire
+from clockd.runtime.tasks import BRIEF_US, STEP_US
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -36,9 +37,10 @@ class Feed(Link):
         return b""
 
     def poll(self, now_ms: int) -> bytes:
-        self.wire.thinking = False
+        self.wire.thinking = self.wire.spinning = False
         data = next(self._talk)
         self.thinking = self.wire.thinking
+        self.thinking_us = BRIEF_US if self.wire.spinning else STEP_US
         return data
 
     def _run(self) -> "Talk[None]":

@@ -119,6 +119,6 @@ class Part:
                     yield BRIEF_US
                 self._send(self.link.poll(ticks_ms()))
                 while self.link.thinking:
-                    yield None
+                    yield self.link.thinking_us
                     self._send(self.link.poll(ticks_ms()))
             yield IDLE

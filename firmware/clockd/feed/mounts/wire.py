@@ -69,6 +69,7 @@ class Wire:
     format_advice = "check mount and feed_baud"
     delay_us = 0  # one way, besides the time that the bytes take
     thinking = False  # the next step is long or urgent, so come straight back to it
+    spinning = False  # and it only watches the time, so it fits close before a tick
     answered = False  # so the wiring is right
 
     def __init__(self, time: "MountTime", ticks_us: "Callable[[], int]") -> None:

@@ -125,7 +125,7 @@ class Make:
             if wait_us > 2 * _SPIN_US:  # our own time was stepped back
                 continue
             while (late_us := diff(wire.ticks_us(), start_ticks) - wait_us) < 0:
-                wire.thinking = True
+                wire.thinking = wire.spinning = True
                 yield b""
             if late_us <= tried * _LATE_US:
                 command = command_at(second_us + late_us) if late_us > 1000 else command
