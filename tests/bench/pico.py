@@ -140,8 +140,6 @@ def idle_bytes(image, feed):
     pico = _pico(image, feed=feed)
     pico.run(3)
     pico.take_prompt()
-    pico.at_prompt(
-        "archive.mount()\nimport sys; sys.modules.clear()"
-    )
+    pico.at_prompt("archive.mount()\nimport sys; sys.modules.clear()")
     code = rig.beside((rig.ON_MICROPYTHON / "allocation.py").read_text())
     return float(pico.at_prompt(code, 40).split()[0])

@@ -52,6 +52,9 @@ def test_a_fault_fails_its_check(rig, rig_cli, part, fault, check):
 
 
 def test_a_small_heap_fails_the_memory_checks(ready):
+    ready.limit_heap(60_000)
+    ready.clock.settings()
+    ready.run(40)  # by when no code is left that could be forgotten
     ready.schedule(ready.now_us + 20 * 10**6, lambda: ready.limit_heap(10_000))
     found = ready.clock._console.request("selftest", 60)
     ready.limit_heap(10**7)

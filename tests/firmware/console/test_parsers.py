@@ -46,13 +46,14 @@ def mount_reply(pieces):
 """
 RMC = b"$GPRMC,123519,A,4807.038,N,01131.000,E,022.4,084.4,230394,003.1,W*6A\r\n"
 
+RMC_TIME = [34415, 45_319_000_000]  # its year of 94 is read as 2094, and the listener judges that
 # The parser, what makes it start afresh after noise, its input, and the result.
 CASES = [
     ("console", b"\x15", b"@7 set a=b\r\n", [["@7 ", ["set", "a=b"], ""]]),
     ("polls", b"#", b":GS#", "01:02:03#"),
     ("polls", b"", b":GSH#", "01:02:03.4567#"),
     ("polls", b"#", b"\x06:GG#:SL01:02:03#:GL#", "P+05#001:02:03#"),
-    ("gps", b"", RMC, [[-2110, 45_319_000_000]]),
+    ("gps", b"", RMC, [RMC_TIME]),
     ("gps", b"\n", b"$GNRMC,,V,,,,,,,,,,N*4D\r\n", [None]),
 ]
 
@@ -101,7 +102,7 @@ def test_any_reply_from_a_mount_is_a_time_or_nothing(board, reply):
 def test_a_damaged_sentence_never_gives_another_time(board, at, byte):
     assert board(f"gps({[RMC[:at] + bytes([byte]) + RMC[at + 1 :]]})") in (
         [],
-        [[-2110, 45_319_000_000]],
+        [RMC_TIME],
     )
 
 

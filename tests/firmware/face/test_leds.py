@@ -67,7 +67,9 @@ def test_they_show_last_whatever_the_panel_does(rig, settings):
 
 def test_they_need_no_panel(rig, rig_cli):
     rig.set_display(attached=False)
-    check_led_ticks(lit(rig, dut1="auto"), 5)
+    lit(rig, dut1="auto")
+    rig.dut1_us = round(rig.clock.status().dut1_s * 1e6)  # predicted, as there is no table
+    check_led_ticks(rig, 5)
     assert rig.shown() == pytest.approx(rig.true_last_s(rig.now_us), abs=1)
     rig.request("light seconds=5")
     rig.run(3)
@@ -134,6 +136,7 @@ def test_they_never_flash(rig):
 def test_a_chain_that_wakes_in_test_mode_is_put_out_at_once_even_when_off(rig):
     rig.set_leds(kind="matrix8", wakes_in_test=True)
     assert rig.leds().intensities == [15] * 8
+    rig.adjust("flash", {"read_us": 0})  # nothing but the loading of code may come first
     rig.run(0.01)
     assert rig.leds().intensities == [-1] * 8
 

@@ -130,7 +130,7 @@ def test_text_and_the_pulse_mark_each_sidereal_second(rig):
 
 def test_a_change_of_mode_takes_effect_at_once(ready):
     for mode, baud, start in (("nmea", 4800, b"$"), ("mount", 19200, b":GS#"), ("off", 9600, None)):
-        ready.clock.set(feed=mode, feed_baud=baud)
+        ready.clock.set(feed=mode, feed_baud=baud, mount="meade")
         ready.run(1.1)
         assert ready.facts().feed_baud == (baud if start else 0)
         ready.feed.clear()

@@ -164,7 +164,7 @@ def test_ntp_from_chronyd(live):
             clock.set(ntp=f"127.0.0.1:{port}", wifi_ssid="dome")
             until(lambda: clock.status().ntp == {"state": "ok"}, 90)
             assert clock.status().source == "ntp"
-            assert abs(sync._measure(clock._console).fast_ms) < 5
+            assert abs(sync.measure(clock._console).fast_ms) < 5
 
 
 def test_the_bridge_starts_each_client_on_a_line_boundary(live):

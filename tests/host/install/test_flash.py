@@ -181,7 +181,7 @@ def test_firmware_that_cannot_start_gives_its_own_error_and_can_be_replaced(live
         with monkeypatch.context() as patch:
             patch.setattr(bundle, "build", lambda _, files=files: files)
             result = cli("flash", "--port", live.console, "--board", "pico-w", status=1)
-        assert re.search(said, result.stderr)
+        assert re.search(said, result.stderr), result.stderr
     assert cli("flash", "--port", live.console, "--board", "pico-w", "--json").json["running"]
     assert cli("status", "--port", live.console, "--json").json["longitude_deg"] == -80.3822
 
