@@ -51,6 +51,15 @@ def test_a_fault_fails_its_check(rig, rig_cli, part, fault, check):
     assert len(line.partition("): ")[2]) > 10  # its remedy
 
 
+@pytest.mark.parametrize("every", [23, 53, 97, 101])
+def test_a_bad_bus_does_not_starve_the_console(ready, every):
+    ready.set_wires(fail_every=every)
+    ready.power_cycle()
+    for _ in range(3):
+        assert ready.clock.settings()["longitude"] == "-80.3822"
+        ready.request("light seconds=1")
+
+
 def test_a_small_heap_fails_the_memory_checks(ready):
     ready.limit_heap(60_000)
     ready.clock.settings()

@@ -56,7 +56,7 @@ class Face:
         self._clocked = ""  # which seconds the digits turn on: "utc", "sidereal" or none
         self._held = 0  # pages whose changes belong to the next second
         self._packets: list[bytearray] = []
-        self._released = False
+        self._released = self._lost = False
         self._turned = self._stale = True
         self.level = 0  # of the LEDs too
         self._set_level = 0  # by the settings and the Sun
@@ -118,6 +118,7 @@ class Face:
 
     def _lose(self) -> None:
         self.blank()
+        self._lost = True
         events.add("display lost")
 
     def steps(self) -> "Steps[None]":
@@ -125,15 +126,16 @@ class Face:
             yield None
             self._reset_pin.value(1)
             sleep_us(100)
+            self._lost = True
             for address in (0x3C, 0x3D):
-                if self._bus.answers(address):
+                if self._lost and self._bus.answers(address):
+                    self._lost = False
                     yield None
                     try:
                         yield from memory.guarded(self._show(address))
-                        break
                     except (OSError, ValueError):
                         self._lose()
-            else:
+            if self._lost:  # trying again at once, on a bad bus, would starve the console
                 self._reset_pin.value(0)
                 second = self._time.second
                 while second == self._time.second:
