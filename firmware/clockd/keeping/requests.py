@@ -31,8 +31,10 @@ def note_settings(keeper: "Keeper", changes: dict[str, str]) -> "Steps[None]":
     if changes:
         names = sorted(changes)
         pairs = [name if name.startswith("wifi_") else name + "=" + changes[name] for name in names]
-        text = "set " + " ".join(pairs)
-        yield from note(keeper, text if len(text) <= events.LONGEST else "set " + " ".join(names))
+        for what in (" ".join(pairs), " ".join(names), "%d settings" % len(names)):
+            if len("set " + what) <= events.LONGEST:
+                break
+        yield from note(keeper, "set " + what)
 
 
 def settle(keeper: "Keeper") -> "Steps[None]":
