@@ -37,5 +37,5 @@ try:
 except SystemExit:  # no name that the bundler shortens can be used to end it
     pass
 assert daemon.view.problem is None, daemon.view.problem
-steps = [b - a for a, b in zip(USED[5:], USED[6:]) if b > a]
+steps = [b - a for a, b in zip(USED[5:], USED[6:]) if b > a]  # noqa: RUF007
 print(sum(steps) / len(steps), [gc.collect(), gc.mem_alloc()][1])

@@ -14,7 +14,10 @@ _WIRING = "check its power, SDA and SCL wires against docs/wiring.md"
 STATES = {
     "starting": ("the clock is still finding the RTC's second", "wait a few seconds"),
     "no_longitude": ("no longitude is set", "run `lastclock set longitude=...`"),
-    "time_lost": ("the RTC lost power, and the time with it", f"{_SYNC}; unless the clock is new, check its coin cell too"),
+    "time_lost": (
+        "the RTC lost power, and the time with it",
+        f"{_SYNC}; unless the clock is new, check its coin cell too",
+    ),
     "time_unset": ("the RTC's time was not set by this clock", _SYNC),
     "rtc_invalid": ("the RTC holds an impossible time", _SYNC),
     "rtc_missing": ("the RTC does not answer", _WIRING),
