@@ -100,10 +100,12 @@ def _judge(rig, outcome, bound_ms, excused_us):
 
 
 def _live_bytes(rig):
-    """The least of three looks, because a reply on its way out holds up to 7 KB for a moment."""
+    """The least of three looks, because a reply on its way out holds up to 7 KB for a moment.
+    Code that is only kept while there is room is no leak, so it goes first."""
     free_bytes = []
     for _ in range(3):
         rig.run(0.01)
+        rig.forget_late_code()
         free_bytes.append(rig.free_bytes())
     return HEAP_BYTES - max(free_bytes)
 

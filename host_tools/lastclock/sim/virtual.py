@@ -176,6 +176,10 @@ class VirtualSimulator:
     def leds(self) -> LedFacts:
         return LedFacts(**self._ask("led_facts"))
 
+    def forget_late_code(self) -> None:
+        """As the firmware does by itself when it needs the room."""
+        self._ask("forget_late_code")
+
     def free_bytes(self) -> int:
         return int(self._ask("free_bytes"))
 

@@ -100,6 +100,9 @@ class Calls:
             except MemoryError:
                 pass  # what is left is in smaller pieces
 
+    def forget_late_code(self) -> None:
+        sys.modules["memory_"].forget()
+
     def free_bytes(self) -> int:
         gc.collect()
         return gc.mem_free()
