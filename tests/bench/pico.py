@@ -83,7 +83,7 @@ def boot_and_reading(image):
     reading = {}
     for name, call in (("ours", OURS), ("floats", FLOATS)):
         pico.at_prompt("gc.collect()")
-        us, allocated = map(float, pico.at_prompt(TIMED % call).split())
+        us, allocated = map(float, pico.at_prompt(rig.beside(TIMED % call)).split())
         reading[name] = (us - empty_us, allocated)
     days = range(100, 36525, 731)
     floats_s = pico.at_prompt(f"for d in {days!r}: print('%.3f' % float_last(d, 43210, 0))").split()
