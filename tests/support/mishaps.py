@@ -285,9 +285,14 @@ class Mishaps(RuleBasedStateMachine):
         names = [name for name in right if right[name] or self.unruly]
         if names:
             name = names[which % len(names)]
-            knowledge.trust(name, right[name])
-            self.misjudged |= not right[name]
-            self._do("trust", name)
+            try:
+                self._do("trust", name)
+            except ValueError as refusal:
+                assert "not yet sure" in str(refusal)
+                self.events.pop()
+            else:
+                knowledge.trust(name, right[name])
+                self.misjudged |= not right[name]
             self._pass(20)
 
     @rule()

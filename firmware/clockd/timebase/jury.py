@@ -49,6 +49,8 @@ class Jury:
         own, witness = self._own, self._claims.witness(sample.source)
         unsure = not sample.proven and witness.age_s() > _UNBROKEN_S
         if unsure and witness.proven and witness.covered:
+            fast_us, within_us = own.compare(sample)
+            witness.wavering = abs(fast_us - witness.fast_us()) > within_us + witness.reach_us()
             return False  # what it said before stands, until it is as sure again
         self._clock.echo()
         starting = own.chip.count_s - witness.since_s < _COLD_S

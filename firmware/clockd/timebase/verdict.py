@@ -16,6 +16,10 @@ def trust(own: "OwnTime", claims: "Claims | None", name: str) -> "Sample | None"
     chosen = claims.witnesses.get(name)
     if chosen is None and name != "clock":
         raise ValueError("the clock has no time from " + name)
+    if chosen and chosen.wavering:
+        raise ValueError(
+            name + " now gives another time, and is not yet sure of it: wait 15 minutes"
+        )
     claims.witnesses.pop("former", None)
     for witness in claims.witnesses.values():
         if witness.gap_us(chosen) > 0 if chosen else witness.covered:

@@ -21,6 +21,7 @@ class Witness:
     def claim(self, fast_us: int, within_us: int, proven: bool) -> None:
         own = self._own
         self.within_us, self.proven = within_us, proven
+        self.wavering = False  # it has since said something else, though it is not sure of that
         self.heard_s, self.grown_ns = own.chip.count_s, own.chip.grown_ns
         self.unmoved_us = fast_us + own.moved_us
 

@@ -96,6 +96,18 @@ def test_a_wrong_sync_is_undone_only_with_a_word(rig, rig_cli, ending):
     assert "the computer is 3.00" in rig_cli(rig, "doctor").stdout
 
 
+def test_a_receiver_that_has_restarted_is_not_trusted_for_the_time_that_it_gave_before(rig):
+    rig.set_receiver(error_s=-1, ublox=True)
+    rig.ready(gps="on").run(60)
+    assert standings(rig)["gps"] == "disputed"
+    rig.set_receiver(error_s=0, ublox=False)  # so it takes 13 minutes to be sure
+    rig.power_cycle(60)
+    rig.run(40)
+    with pytest.raises(InputError, match="not yet sure"):
+        rig.clock.trust("gps")
+    assert abs(honest(rig)) < 5
+
+
 def test_there_is_nothing_to_trust_without_a_source(ready):
     with pytest.raises(InputError, match="no dispute"):
         ready.clock.trust("gps")
