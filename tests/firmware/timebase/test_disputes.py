@@ -97,12 +97,13 @@ def test_a_wrong_sync_is_undone_only_with_a_word(rig, rig_cli, ending):
 
 
 def test_a_receiver_that_has_restarted_is_not_trusted_for_the_time_that_it_gave_before(rig):
-    rig.set_receiver(error_s=-1, ublox=True)
-    rig.ready(gps="on").run(60)
-    assert standings(rig)["gps"] == "disputed"
-    rig.set_receiver(error_s=0, ublox=False)  # so it takes 13 minutes to be sure
+    rig.set_receiver(ublox=True, error_s=-2)
+    rig.ready(gps="on").run(200)
+    sync(rig, 0)  # which saves the dispute, now that the receiver is sure of its seconds
+    rig.set_receiver(ublox=False, error_s=0)
     rig.power_cycle(60)
     rig.run(40)
+    assert standings(rig)["gps"] == "disputed"
     with pytest.raises(InputError, match="not yet sure"):
         rig.clock.trust("gps")
     assert abs(honest(rig)) < 5
