@@ -37,7 +37,7 @@ forgets = 0  # while this stays the same, what has been loaded is still there
 _held: dict[str, list[str]] = {}  # modules in use, by their owner
 _budget_bytes = _garbage_kb = _patience_kb = _uptime_s = _loaded_s = 0
 _free_bytes = 0
-_starting = _radio_on = False
+_starting = _radio_on = _unmeasured = False
 _file_block: bytearray | None = None  # kept clear of lasting things, for the next save
 
 
@@ -110,24 +110,28 @@ def forget() -> None:
 
 
 def collect() -> None:
+    global _garbage_kb
+    gc.collect()
+    _garbage_kb = 0
+    if not (_starting or has_room()):
+        _measure()
+
+
+def _measure() -> None:
     """In a tight heap, garbage must never reach the far end. Whatever lasts would be strewn
     there too, until no block was left that could open a file."""
-    global _garbage_kb, _patience_kb, _free_bytes
-    gc.collect()
-    if _starting:
-        return
-    # Measuring walks the heap, and with room to spare only a load can change the answer much.
-    if not has_room() or _uptime_s - _loaded_s < _UNUSED_S + _PATIENCE_KB:
-        left_bytes = _budget_bytes - gc.mem_alloc() if _budget_bytes and _radio_on else 0
-        _free_bytes = left_bytes if left_bytes > 0 else gc.mem_free()
+    global _patience_kb, _free_bytes, _unmeasured
+    left_bytes = _budget_bytes - gc.mem_alloc() if _budget_bytes and _radio_on else 0
+    _free_bytes = left_bytes if left_bytes > 0 else gc.mem_free()
+    _unmeasured = False
     tight = _free_bytes < _TIGHT_BYTES
-    _garbage_kb, _patience_kb = 0, max(2, _free_bytes // 4000) if tight else _PATIENCE_KB
+    _patience_kb = max(2, _free_bytes // 4000) if tight else _PATIENCE_KB
     gc.threshold(max(2000, _free_bytes // 3) if tight else -1)
 
 
 def make_room() -> None:
     """Before a load or a save. A load leaves names for good, which must not be strewn about."""
-    global _garbage_kb, _loaded_s, _file_block
+    global _garbage_kb, _loaded_s, _file_block, _unmeasured
     _loaded_s = _uptime_s
     if not has_room():
         _file_block = None
@@ -139,6 +143,7 @@ def make_room() -> None:
             except MemoryError:
                 pass  # there may be such a block next time
     _garbage_kb += _LOAD_KB
+    _unmeasured = True
 
 
 def make_room_for_a_file() -> None:
@@ -168,6 +173,11 @@ def steps(good_moment: "Callable[[], bool]") -> "Steps[None]":
                 if not has_room() and _uptime_s - _loaded_s > _UNUSED_S:
                     forget()
                 collect()
+                # With room to spare, only a load changes what is free by much. Measuring takes
+                # half as long as collecting, and a poll of the feed must not wait for both.
+                if _unmeasured:
+                    yield COLLECT_US
+                    _measure()
                 yield BRIEF_US
         yield IDLE
 
