@@ -109,16 +109,19 @@ def latencies_ms(image, seconds=9):
 
 
 def lx200_delays_ms(image, seconds=40):
-    """From the end of each poll to the first byte of its reply. `status` is asked every 3 s."""
+    """From the end of each poll to the first byte of its reply. `status` is asked every 3 s.
+    The polls that met a write of the flash are given apart."""
     pico = _pico(image, feed="lx200")
     pico.run(3)
     chance = random.Random(1)
-    delays, asked_us, next_us = [], None, 0
+    delays, with_writes, asked_us, next_us = [], [], None, 0
+    stored = bytes(pico.filesystem)
 
     def poll():
-        nonlocal asked_us, next_us
+        nonlocal asked_us, next_us, stored
         if asked_us and pico.feed:
-            delays.append((pico.feed[0][0] - asked_us) / 1e3)
+            before, stored = stored, bytes(pico.filesystem)
+            (delays if stored == before else with_writes).append((pico.feed[0][0] - asked_us) / 1e3)
             # The reply takes 9.4 ms on the wire at 9600 baud.
             asked_us, next_us = None, pico.feed[0][0] + 9400 + chance.randrange(30_000)
         elif not asked_us and pico.now_us >= next_us:
@@ -132,7 +135,7 @@ def lx200_delays_ms(image, seconds=40):
         pico.run(0.002)
         poll()
     assert pico.console.count(b'"valid":true') >= seconds // 3
-    return np.array(delays)
+    return np.array(delays), with_writes
 
 
 def idle_bytes(image, feed):

@@ -50,8 +50,9 @@ def on_the_pico(image):
     digit_ms, nmea_ms = pico.latencies_ms(image)
     row("Digit's lateness, busy", abs(digit_ms).max(), 2, "ms", origin)
     row("NMEA's lateness, busy", abs(nmea_ms).max(), 2, "ms", origin)
-    delays_ms = pico.lx200_delays_ms(image)
-    row(f"LX200 reply, worst of {len(delays_ms)}", delays_ms.max(), 10, "ms", origin)
+    delays_ms, with_writes_ms = pico.lx200_delays_ms(image)
+    aside = "polls that met a flash write, in ms: " + str([round(ms) for ms in with_writes_ms])
+    row(f"LX200 reply, worst of {len(delays_ms)}", delays_ms.max(), 10, "ms", origin, aside)
 
 
 def on_the_pico_w(image):

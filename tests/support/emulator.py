@@ -97,7 +97,8 @@ class EmulatedPico:
                 fs.makedirs(name.rpartition("/")[0], exist_ok=True)
             with fs.open(name, "wb") as file:
                 file.write(data)
-        self.mcu.flash[start : start + 4096 * blocks] = bytes(fs.context.buffer)
+        self.filesystem = self.mcu.flash[start : start + 4096 * blocks]
+        self.filesystem[:] = bytes(fs.context.buffer)
 
     def _pull_up(self):
         for name in ("sda", "scl", "sqw", "button"):
