@@ -143,9 +143,10 @@ class Reader:
             warn(f"{self._title!r} begins at 00:00; if the time is in another column, name both")
 
     def instant(self, cells: Sequence[str]) -> tuple[int, int]:
-        text = value_of(cells[self._choice[0].at])
+        cell = cells[self._choice[0].at]
+        text = value_of(cell)
         if not any(map(str.isdigit, text)):
-            raise InputError(f"{self._choice[0].name} {text[:20]!r} is not a date")
+            raise InputError(f"{self._choice[0].name} {cell[:20]!r} is not a date")
         if self._label:
             text = text if "JD" in text else f"{self._label} {_plain_days(text)}"
         elif date := _DATE.fullmatch(text):

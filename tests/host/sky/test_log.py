@@ -128,6 +128,7 @@ def test_a_later_row_or_an_option_gives_the_dates_order(run):
         ("Date,Object\n2027-03-14,M42", [], 2, "both a date and a time of day"),
         ("Date,UT\n2027-03-14,04:30\n2027-03-14,", [], 2, "line 3.*no time of day"),
         ("JD,Mag\n2461478,6875,4", [], 2, "line 2.*more cells"),
+        ("UTC\n2027-03-14 04:30\ncloudy", [], 2, "line 3: UTC 'cloudy' is not a date"),
         ("JD\n2.46148E+06", [], 2, "too few digits"),
         ("Date,UT\n46460,04:30", [], 2, "'46460'.*YYYY-MM-DD"),
         ("Date,UT\n", [], 0, "no rows"),
