@@ -110,8 +110,9 @@ def damaged(name, count):
     for _ in range(count):
         data = chance.choice(READERS[name][2]).encode()
         for _ in range(chance.randint(1, 3)):
-            at = chance.randrange(len(data))
-            piece = chance.choice([*_PIECES, data[chance.randrange(len(data)) :][:40]])
+            size = len(data) or 1  # the damage so far may have left nothing
+            at = chance.randrange(size)
+            piece = chance.choice([*_PIECES, data[chance.randrange(size) :][:40]])
             data = data[:at] + piece + data[at + chance.choice([0, 1, 1, 5, 40]) :]
         yield data
 
