@@ -110,6 +110,7 @@ class Jury:
             former = self._witnesses.pop("former", None)
             returning = former and former.proven
             self._claims.witness("former").echo(not returning)
+            self._own.chip.open_interval(None)  # or the receiver's step would pass for a rate
         witness.proven = True
         self._own.move(witness.fast_us(), witness.within_us, witness.name)
         self.side_with(witness)

@@ -128,6 +128,22 @@ def test_a_former_time_does_not_widen_the_bound_as_it_ages():
     assert 7_000_000 < site.view().bound_us - site.view().ut1_bound_us < 7_021_000
 
 
+@pytest.mark.parametrize("errors_s", [(0, -1), (7, 0)])
+def test_a_receivers_step_is_not_later_taken_for_the_rtcs_rate(errors_s):
+    site = lone_receiver(*errors_s)
+    hold(site, 4 * 3600)
+    assert not site.view().rate_doubted
+
+
+def test_a_receiver_that_returns_after_hours_and_a_cold_start_ends_the_dispute():
+    site = lone_receiver(0, -1)
+    hold(site, 5 * 3600)
+    site.power(False)
+    site.power(True)
+    hold(site, 60, error_s=1)
+    assert hold(site, 1000, error_s=0) == {"gps": "selected"} and abs(site.fast_us()) < 1000
+
+
 def test_a_far_better_time_outlasts_a_power_cut():
     site = lone_receiver()
     hold(site, 60, ublox=True, pps=False)
