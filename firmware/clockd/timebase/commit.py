@@ -5,6 +5,7 @@ from clockd.timebase.witness import FRESH_S, Witness
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from clockd.timebase.chip import ChipModel
     from clockd.timebase.core import Timebase
 
 
@@ -28,11 +29,20 @@ def announce(timebase: "Timebase", source: str, within_us: int, moved_us: int) -
         chosen.bias_us = 0
         jury.side_with(chosen)
     jury.review()
-    for witness in witnesses.values():
-        # It is far nearer to where the clock was than to where it is.
-        if witness.covered and 4 * abs(witness.fast_us() + moved_us) < abs(moved_us):
-            return False
+    for move_us in (moved_us, _moved_in_interval_us(timebase.own.chip)):
+        for witness in witnesses.values():
+            # It is far nearer to where the clock was than to where it is.
+            if witness.covered and 4 * abs(witness.fast_us() + move_us) < abs(move_us):
+                return False
     return True
+
+
+def _moved_in_interval_us(chip: "ChipModel") -> int:
+    """The move that would be learned as a rate. It includes earlier ones that were disputed."""
+    if not chip.origin:
+        return 0
+    expected_ns = chip.span_s * chip.rate_ppb(chip.quarter_c)
+    return int(chip.origin.ahead_us + (expected_ns - chip.ahead_ns) // 1000)
 
 
 def _forget_the_absent(witnesses: dict[str, Witness], sync: Witness) -> None:

@@ -144,6 +144,19 @@ def test_a_receiver_that_returns_after_hours_and_a_cold_start_ends_the_dispute()
     assert hold(site, 1000, error_s=0) == {"gps": "selected"} and abs(site.fast_us()) < 1000
 
 
+@pytest.mark.parametrize("errors_s", [(-1, 0.3), (0.3, -0.3)])
+def test_wrong_syncs_that_a_server_disputes_teach_no_rate(errors_s):
+    site = SampledSite(truth.us_of(START), lambda *_: None)
+    site.set({"longitude": "0", "dut1": "0", "ntp": "time.test", "wifi_ssid": "dome"})
+    hold(site, 200, "network")
+    for error_s in (*errors_s, 0):
+        site.sync(error_s=error_s, within_s=0.002)
+        site.power(False)
+        site.power(True)
+        hold(site, 3700, "network")
+    assert not site.view().rate_doubted and site.view().dispute is None
+
+
 def test_a_far_better_time_outlasts_a_power_cut():
     site = lone_receiver()
     hold(site, 60, ublox=True, pps=False)
