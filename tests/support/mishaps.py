@@ -145,6 +145,8 @@ class Mishaps(RuleBasedStateMachine):
             self._sync(0)
         elif begins == "right":
             self._pass(200 if receiver[0] else RECOVERY_S)
+        else:
+            self._pass(1)  # in a scenario, a power cut at the same instant would come first
 
     def _do(self, kind, value):
         self.events.append({"at": (self.site.now_us - self.start_us) / 1e6, kind: value})
