@@ -59,6 +59,7 @@ def _put_back(monkeypatch):
         module = ModuleType("clockd.timebase." + name)
         exec(source, vars(module))
         monkeypatch.setitem(sys.modules, module.__name__, module)
+    sys.modules["clockd.timebase.witness"].Witness.wavering = False  # today's `trust` asks
 
     def announce(timebase, source, within_us, moved_us):
         timebase.jury().committed(source, within_us)
@@ -69,15 +70,24 @@ def _put_back(monkeypatch):
     monkeypatch.setitem(sys.modules, commit.__name__, commit)
 
 
-@pytest.mark.parametrize("demand", ["bound", "recovery"])
-def test_it_finds_both_slips_of_an_earlier_jury(faulty_jury, tmp_path, demand):
-    """The file that it leaves shows the same fault with the real GPS listener."""
-    with pytest.raises(AssertionError, match=f"^{demand}: .*stepped back"):
-        search(("gps",), 0, 300, tmp_path / "failure.jsonl", (demand,), shrink=False)
-    script = scenario.load(tmp_path / "failure.jsonl")
-    (look,) = player.play(script, print, FastSite(script.start_us))
-    assert abs(look["fast_ms"]) > 900
-    assert demand == "recovery" or look["status"]["error_bound_ms"] < 100
+def slips_found(demand, failure):
+    """Each as the real GPS listener shows it. A search may come on another fault first."""
+    for number in range(5):
+        with pytest.raises(AssertionError, match=f"^{demand}: ") as found:
+            search(("gps",), number, 300, failure, (demand,), shrink=False)
+        if "stepped back" in str(found.value):
+            script = scenario.load(failure)
+            (look,) = player.play(script, print, FastSite(script.start_us))
+            yield abs(look["fast_ms"]), look["status"]["error_bound_ms"]
+
+
+def test_it_finds_an_earlier_jurys_false_bound(faulty_jury, tmp_path):
+    slips = slips_found("bound", tmp_path / "failure.jsonl")
+    assert any(error_ms > bound_ms + 900 for error_ms, bound_ms in slips)
+
+
+def test_it_finds_that_an_earlier_jury_never_comes_right(faulty_jury, tmp_path):
+    assert any(error_ms > 900 for error_ms, _ in slips_found("recovery", tmp_path / "f.jsonl"))
 
 
 def lone_receiver(*errors_s):
