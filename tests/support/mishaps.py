@@ -279,6 +279,8 @@ class Mishaps(RuleBasedStateMachine):
             for name, word in knowledge.words.items()
             if name in heard and now_us - word.at_us < _FRESH_S * 10**6
         }
+        if "gps" in right and self.site.receiver["error_s"]:
+            right["gps"] = False  # the user takes what it says now, even if it is not yet sure
         slighted = any(
             heard.get(name) == "disputed" and not word.error_us
             for name, word in knowledge.words.items()
