@@ -82,7 +82,8 @@ class Jury:
         elif witness.name == "gps":
             self._claims.cold_s = _leaps_s(-jump_us, blur_us) or self._claims.cold_s
             if former and age_s < _UNBROKEN_S and witness.gap_us(former) <= 0:
-                witness.proven = True  # as it was when it last gave this time
+                # It is as sure as when it last gave this time, if that still names one second.
+                witness.proven |= former.reach_us() - former.within_us < _JITTER_US
         if jump_us or (witness.standing == "cold" and not sample.proven):
             witness.since_s = witness.heard_s
         return jump_us
@@ -218,7 +219,9 @@ class Jury:
         return not witness.proven or (fresh and leaps_s == self._claims.cold_s and run_s < _COLD_S)
 
     def _against(self, claim: Witness) -> list[Witness]:
-        return [witness for witness in self._witnesses.values() if witness.gap_us(claim) > 0]
+        """The former time is always against the clock's, since one RTC has carried both."""
+        former = self._witnesses.get("former") if claim is self._clock else None
+        return [one for one in self._witnesses.values() if one is former or one.gap_us(claim) > 0]
 
     def _majority_against(self, loser: Witness) -> "tuple[Witness, ...]":
         """Two that agree with each other and not with it, or nobody."""

@@ -154,6 +154,27 @@ def test_a_receiver_that_returns_after_hours_and_a_cold_start_ends_the_dispute()
     assert hold(site, 1000, error_s=0) == {"gps": "selected"} and abs(site.fast_us()) < 1000
 
 
+def a_fortnight_off(site):
+    site.power(False)
+    site.run(14 * 86400)
+    site.power(True)
+    hold(site, 60)
+
+
+def test_a_former_time_that_has_blurred_proves_no_receiver():
+    site = lone_receiver(0, -1)
+    hold(site, 1, ublox=False)
+    a_fortnight_off(site)
+    assert hold(site, 60, error_s=-2)["gps"] == "unproven"
+    assert site.view().bound_us > abs(site.fast_us())
+
+
+def test_a_return_is_known_though_both_times_have_blurred():
+    site = lone_receiver(0, -7, 7)
+    a_fortnight_off(site)
+    assert hold(site, 900, error_s=0) == {"gps": "selected"} and abs(site.fast_us()) < 1000
+
+
 @pytest.mark.parametrize("errors_s", [(-1, 0.3), (0.3, -0.3)])
 def test_wrong_syncs_that_a_server_disputes_teach_no_rate(errors_s):
     site = SampledSite(truth.us_of(START), lambda *_: None)
