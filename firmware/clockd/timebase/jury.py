@@ -176,6 +176,8 @@ class Jury:
             not (excused or majority) if standing == "cold" else standing == "disputed"
         )
         witness.standing = standing
+        if standing == "disputed":
+            self._spare_the_rate(witness)
         if standing != "disputed" and standing not in _BARRED:
             witness.bias_us = 0
         elif majority or witness.gap_us(self._clock) > 0:
@@ -189,6 +191,12 @@ class Jury:
                 standing, reason = "agrees", "the dispute is over"
             self._own.notes.append("%s %s (%s s): %s" % (witness.name, standing, fast_s, reason))
             self._own.unsaved = True
+
+    def _spare_the_rate(self, objector: Witness) -> None:
+        """If no rate could have put them this far apart, the interval may have begun wrong."""
+        chip = self._own.chip
+        if not chip.blind_s and objector.gap_us(self._clock) > UNNOTICED_PPM * chip.span_s:
+            chip.open_interval(None)
 
     def _standing(self, witness: Witness, majority: "tuple[Witness, ...]") -> tuple[str, str]:
         """Its name, and the reason."""

@@ -188,6 +188,21 @@ def test_wrong_syncs_that_a_server_disputes_teach_no_rate(errors_s):
     assert not site.view().rate_doubted and site.view().dispute is None
 
 
+def synced_wrongly_a_day_ago(disputed):
+    site = lone_receiver()
+    site.sync(error_s=-0.3, within_s=0.002)
+    hold(site, 60, ublox=True, attached=disputed)
+    site.power(False)
+    site.run(86400)
+    site.power(True)
+    site.sync(error_s=0, within_s=0.002)
+    return site
+
+
+def test_no_rate_is_learned_from_a_sync_that_was_disputed_at_once():
+    assert synced_wrongly_a_day_ago(disputed=True).timebase.own.chip.curve is None
+
+
 def test_a_far_better_time_outlasts_a_power_cut():
     site = lone_receiver()
     hold(site, 60, ublox=True, pps=False)
