@@ -139,7 +139,8 @@ class Jury:
         if committed is None or _BETTER * within_us < committed.within_us:
             return True
         seconds, slow_us = committed.age_s(), -committed.fast_us()
-        if seconds >= _RATE_S and abs(slow_us) > 2 * (committed.reach_us() + within_us) + _SLACK_US:
+        allowed_us = committed.reach_us() + committed.within_us + 2 * within_us + _SLACK_US
+        if seconds >= _RATE_S and abs(slow_us) > allowed_us:
             own.suspect(-slow_us // seconds, witness.name, own.chip.count_s, _RATE_PPM)
         return seconds >= _COMMIT_S
 

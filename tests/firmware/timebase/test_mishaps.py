@@ -203,6 +203,14 @@ def test_no_rate_is_learned_from_a_sync_that_was_disputed_at_once():
     assert synced_wrongly_a_day_ago(disputed=True).timebase.own.chip.curve is None
 
 
+def test_a_receiver_exposes_a_learned_rate_that_is_only_just_outside_its_allowance():
+    site = synced_wrongly_a_day_ago(disputed=False)
+    hold(site, 6 * 3600)
+    hold(site, 86400, attached=False)
+    view = site.view()
+    assert abs(site.fast_us()) < view.bound_us - view.ut1_bound_us and not view.dispute
+
+
 def test_a_far_better_time_outlasts_a_power_cut():
     site = lone_receiver()
     hold(site, 60, ublox=True, pps=False)
