@@ -109,6 +109,16 @@ def test_every_part_can_be_stopped_and_started_again(ready):
     assert (status.failed, status.ntp, ready.facts().restarts) == ({}, {"state": "ok"}, 0)
 
 
+def test_a_command_that_does_not_fit_is_given_again_once_the_room_may_be_back(ready):
+    ready.forget_late_code()
+    ready.limit_heap(16_000)
+    with pytest.raises(DeviceError, match="out of memory"):
+        ready.clock.set(latitude=50)
+    ready.schedule(ready.now_us + 4 * 10**6, lambda: ready.limit_heap(10**9))
+    ready.clock.set(latitude=50)
+    assert ready.clock.status().latitude_deg == 50 and ready.facts().restarts == 0
+
+
 @pytest.mark.parametrize("free_bytes", [20_000, 26_000, 34_000])
 def test_commands_in_a_nearly_full_heap_work_or_say_so_and_never_crash(ready, free_bytes):
     ready.clock.set(**NTP)

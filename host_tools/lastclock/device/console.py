@@ -10,6 +10,7 @@ from lastclock.device import versions
 from lastclock.errors import DeviceError, InputError, LinkError
 
 PROTOCOL = 1
+_CROWDED_S = 5  # an NTP request, which may have had the room, takes a little less
 
 # How any firmware refuses a command, an option, a setting or a value that it has never heard of.
 _UNKNOWN = re.compile(r"unknown command|no setting is| has no option | is one of| a number from ")
@@ -56,6 +57,19 @@ class Console:
         )
 
     def request(self, command: str, timeout_s: float = 10) -> dict[str, Any]:
+        """A small board may lack the memory for it only while it is busy with something else."""
+        for _ in range(2):
+            try:
+                return self._ask(command, timeout_s)
+            except DeviceError as error:
+                if not str(error).startswith("out of memory"):
+                    raise
+            until_s = self.transport.monotonic_s() + _CROWDED_S
+            while (left_s := until_s - self.transport.monotonic_s()) > 0:
+                self.transport.read(max(left_s, 0.001))
+        return self._ask(command, timeout_s)
+
+    def _ask(self, command: str, timeout_s: float) -> dict[str, Any]:
         transport = self.transport
         self._tag += 1
         tag = b"@%d " % self._tag
