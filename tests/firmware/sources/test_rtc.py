@@ -181,8 +181,9 @@ def test_the_chip_is_set_when_there_is_no_room_for_adafruits_driver(make_rig):
     rig = make_rig("2028-02-29T23:59:30")
     rig.clock.set(longitude=rig.longitude, dut1=0)
     rig.damage("adafruit_ds3231")
-    rig.run(12)  # until the last command has been dropped
     rig.limit_heap(36_000)
+    rig.clock.settings()  # the heap is measured only after a load
+    rig.run(12)
     rig.clock.sync(host_error=0)
     rig.limit_heap(10**7)
     rig.power_cycle(60)
