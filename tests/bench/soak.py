@@ -100,11 +100,11 @@ def _judge(rig, outcome, bound_ms, excused_us):
 
 
 def _live_bytes(rig):
-    """The least of three looks, because a reply on its way out holds up to 7 KB for a moment.
+    """The least of three looks, because a reply holds 7 KB for a moment, and NTP 6 KB for 4 s.
     Code that is only kept while there is room is no leak, so it goes first."""
     free_bytes = []
-    for _ in range(3):
-        rig.run(0.01)
+    for wait_s in (0.01, 0.01, 5):
+        rig.run(wait_s)
         rig.forget_late_code()
         free_bytes.append(rig.free_bytes())
     return HEAP_BYTES - max(free_bytes)
