@@ -81,9 +81,9 @@ class Jury:
             jump_us = 0
         elif witness.name == "gps":
             self._claims.cold_s = _leaps_s(-jump_us, blur_us) or self._claims.cold_s
-            if former and age_s < _UNBROKEN_S and witness.gap_us(former) <= 0:
-                # It is as sure as when it last gave this time, if that still names one second.
-                witness.proven |= former.reach_us() - former.within_us < _JITTER_US
+            sharp = former and former.reach_us() - former.within_us < _JITTER_US
+            if former and sharp and age_s < _UNBROKEN_S and witness.gap_us(former) <= 0:
+                witness.proven = True  # as it was when it last gave this time
         if jump_us or (witness.standing == "cold" and not sample.proven):
             witness.since_s = witness.heard_s
         return jump_us
