@@ -83,7 +83,7 @@ def slips_found(demand, failure):
 
 def test_it_finds_an_earlier_jurys_false_bound(faulty_jury, tmp_path):
     slips = slips_found("bound", tmp_path / "failure.jsonl")
-    assert any(error_ms > bound_ms + 900 for error_ms, bound_ms in slips)
+    assert any(error_ms > 900 and bound_ms < 100 for error_ms, bound_ms in slips)
 
 
 def test_it_finds_that_an_earlier_jury_never_comes_right(faulty_jury, tmp_path):
